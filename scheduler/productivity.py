@@ -1,7 +1,7 @@
 """Productivity functions: how many quota days of work a crew does in a number of days."""
 
 from collections.abc import Callable
-from typing import Annotated, Literal, NoReturn
+from typing import Annotated, Literal
 
 from pydantic import Field, model_serializer
 from pydantic.json_schema import SkipJsonSchema
@@ -54,7 +54,7 @@ class Function(Value):
         return self.function(crew, duration)
 
     @model_serializer(when_used="json")
-    def _refuse(self) -> NoReturn:
+    def _refuse(self) -> None:
         raise ValueError("a productivity function written in Python cannot be saved. Use a table")
 
 

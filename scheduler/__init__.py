@@ -1,0 +1,27 @@
+"""From a project to a schedule, after Wang, Lin and Zhang (2020). The names below are the public interface."""
+
+from scheduler.calendar import Calendar
+from scheduler.checker import Violation, check
+from scheduler.errors import IfcplanError, InfeasibleError, InputError, NoScheduleError
+from scheduler.progress import Progress
+from scheduler.project import Activity, Link, Method, Project, Resource
+from scheduler.schedule import Schedule
+from scheduler.solving import solve
+
+__all__ = [
+    "Activity",
+    "Calendar",
+    "IfcplanError",
+    "InfeasibleError",
+    "InputError",
+    "Link",
+    "Method",
+    "NoScheduleError",
+    "Progress",
+    "Project",
+    "Resource",
+    "Schedule",
+    "Violation",
+    "check",
+    "solve",
+]

@@ -15,9 +15,7 @@ MAX_PROBLEMS_SHOWN = 30
 class Value(BaseModel):
     """An immutable value. Unknown fields are refused, so that a misspelt one is never ignored."""
 
-    model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, populate_by_name=True, defer_build=True
-    )
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, populate_by_name=True, defer_build=True)
 
 
 class Document(Value):
@@ -73,7 +71,9 @@ def parse_json(text: str, source: str) -> Any:
     try:
         return json.loads(text, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
-        raise InputError(f"{source}, line {error.lineno}, column {error.colno}: not valid JSON ({error.msg}).") from None
+        raise InputError(
+            f"{source}, line {error.lineno}, column {error.colno}: not valid JSON ({error.msg})."
+        ) from None
     except (RecursionError, ValueError):
         raise InputError(f"{source}: the JSON is nested too deeply, or holds a number that is too long.") from None
 

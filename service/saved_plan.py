@@ -17,7 +17,7 @@ SCHEDULE = "schedule.json"
 QUANTITIES = "quantities.json"
 BASELINE = "baseline.json"
 # What the plan was made from, so that the folder can be moved, exported and planned again on its own.
-INPUTS = "inputs"
+INPUTS = "plan-inputs"
 MODELS = f"{INPUTS}/models"
 MESHES = f"{INPUTS}/meshes.npz"
 SETTINGS = f"{INPUTS}/settings.json"

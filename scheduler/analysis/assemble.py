@@ -1,0 +1,128 @@
+"""Turning the search's bare placements into a full schedule."""
+
+from collections.abc import Mapping
+from datetime import date
+from itertools import count
+
+from scheduler.analysis.costs import crew_cost, material_cost, method_of
+from scheduler.analysis.daily import daily_use, levelling_index
+from scheduler.analysis.floats import total_floats
+from scheduler.calendar import Calendar
+from scheduler.project import Activity, Objective, Project, Resource
+from scheduler.schedule import Cost, Levelling, ObjectiveResult, Schedule, ScheduledActivity
+from scheduler.solvers.result import Bound, Placement, SearchResult
+
+
+def assemble(project: Project, result: SearchResult) -> Schedule:
+    """Add dates, costs, productivity, float and the value of each objective."""
+    resources = {resource.id: resource for resource in project.resources}
+    rows = zip(
+        project.activities,
+        result.placements,
+        _task_codes(project),
+        total_floats(project, result.placements),
+        strict=True,
+    )
+    lines = [_line(project, resources, *row) for row in rows]
+    days = max(line.finish for line in lines)
+    start_date, finish_date = _dates(project.calendar, 0, days)
+    schedule = Schedule(
+        name=project.name,
+        status="feasible",
+        duration=days,
+        start_date=start_date,
+        finish_date=finish_date,
+        cost=_cost(project, lines, days),
+        calendar=project.calendar.spelled_out(days) if project.calendar else None,
+        activities=[line.model_copy(update={"cost": round(line.cost or 0, 2)}) for line in lines],
+    )
+    objectives = [_objective(name, project, schedule, result) for name in project.objectives]
+    status = "optimal" if all(objective.proven for objective in objectives) else "feasible"
+    return schedule.model_copy(update={"objectives": objectives, "status": status})
+
+
+def _task_codes(project: Project) -> list[str]:
+    """The project's own codes, and for activities without one, unused codes of one width."""
+    taken = {activity.code for activity in project.activities}
+    spare = (code for number in count(1) if (code := f"A{number:05}") not in taken)
+    return [activity.code or next(spare) for activity in project.activities]
+
+
+def _dates(calendar: Calendar | None, start: int, finish: int) -> tuple[date | None, date | None]:
+    return (calendar.date_of(start), calendar.date_of(max(start, finish - 1))) if calendar else (None, None)
+
+
+def _line(
+    project: Project,
+    resources: Mapping[str, Resource],
+    activity: Activity,
+    placement: Placement,
+    code: str,
+    total_float: int,
+) -> ScheduledActivity:
+    method, days = method_of(activity, placement.method), placement.finish - placement.start
+    start_date, finish_date = _dates(project.calendar, placement.start, placement.finish)
+    is_fixed = activity.fixed is not None and activity.fixed.start is not None
+    return ScheduledActivity(
+        id=activity.id,
+        name=activity.label,
+        code=code,
+        method=method.id,
+        start=placement.start,
+        finish=placement.finish,
+        start_date=start_date,
+        finish_date=finish_date,
+        crew=placement.crew,
+        relative_productivity={
+            name: round(method.totals[name] / (number * days), 4)
+            for name, number in placement.crew.items()
+            if method.totals.get(name)
+        },
+        cost=crew_cost(project, resources, method, placement.crew, days) + material_cost(resources, method),
+        total_float=total_float,
+        critical=total_float == 0 and not is_fixed,
+        role=activity.role,
+        work=activity.work,
+        location=activity.location,
+        elements=activity.elements,
+    )
+
+
+def _cost(project: Project, lines: list[ScheduledActivity], days: int) -> Cost:
+    used = {line.method for line in lines}
+    setup = sum(price for method, price in project.setup_costs.items() if method in used)
+    direct = round(setup + sum(line.cost or 0 for line in lines), 2)
+    indirect = round(days * project.indirect_cost_per_day, 2)
+    return Cost(total=round(direct + indirect, 2), direct=direct, indirect=indirect, setup=setup)
+
+
+def _objective(name: Objective, project: Project, schedule: Schedule, result: SearchResult) -> ObjectiveResult:
+    if name == "levelling":
+        return _levelling(project, schedule, result)
+    value, bound = (schedule.duration, result.duration) if name == "duration" else (schedule.cost.total, result.cost)
+    least, proven = _settle(value, bound, 2)
+    return ObjectiveResult(name=name, value=value, bound=least, proven=proven)
+
+
+def _levelling(project: Project, schedule: Schedule, result: SearchResult) -> ObjectiveResult:
+    use = daily_use(project, schedule)
+    parts = []
+    for resource in sorted((r for r in project.resources if r.kind == "renewable"), key=lambda r: -r.price):
+        value = round(levelling_index(use[resource.id]), 6)
+        least, proven = _settle(value, result.levelling.get(resource.id, Bound()), 6)
+        parts.append(Levelling(resource=resource.id, value=value, bound=least, proven=proven))
+    return ObjectiveResult(
+        name="levelling",
+        value=round(sum(part.value for part in parts), 6),
+        bound=round(sum(part.bound for part in parts), 6),
+        proven=all(part.proven for part in parts),
+        resources=parts,
+    )
+
+
+def _settle(value: float, bound: Bound, places: int) -> tuple[float, bool]:
+    """The bound to state, and whether it proves the value. One above the value is left for the checker to refuse."""
+    least = round(bound.value, places)
+    if abs(least - value) <= 1.1 * 10**-places + (1e-7 if bound.proven else 1e-11) * value:
+        return value, True
+    return least, False

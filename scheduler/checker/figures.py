@@ -1,0 +1,85 @@
+"""What a schedule says of itself: duration, dates, costs, objectives and status."""
+
+from collections import Counter
+from collections.abc import Iterator
+from math import isclose
+
+from scheduler.checker.entries import Entry, Violation
+from scheduler.project import Project, Resource
+from scheduler.schedule import Levelling, ObjectiveResult, Schedule
+
+# Costs are stated to the cent, and indices to six places.
+_CENT = 0.011
+_INDEX = 1e-4
+
+
+def violations(project: Project, schedule: Schedule, entries: dict[str, Entry]) -> Iterator[Violation]:
+    days = max(entry.line.finish for entry in entries.values())
+    resources = {resource.id: resource for resource in project.resources}
+    costs = {name: _cost(project, resources, entry) for name, entry in entries.items()}
+    setup = sum(project.setup_costs.get(method, 0) for method in {entry.method.id for entry in entries.values()})
+    direct, indirect = sum(costs.values()) + setup, days * project.indirect_cost_per_day
+
+    yield from _compare("duration", "The duration", schedule.duration, days, 0)
+    yield from _compare("cost", "The direct cost", schedule.cost.direct, direct, _CENT)
+    yield from _compare("cost", "The indirect cost", schedule.cost.indirect, indirect, _CENT)
+    yield from _compare("cost", "The total cost", schedule.cost.total, direct + indirect, _CENT)
+    for name, entry in entries.items():
+        if entry.line.cost is not None:
+            yield from _compare("cost", f"The cost of {entry}", entry.line.cost, costs[name], _CENT)
+        yield from _dates(project, entry)
+    for objective in schedule.objectives:
+        if objective.name == "levelling":
+            yield from _levelling(project, objective, entries, days)
+        else:
+            actual = days if objective.name == "duration" else direct + indirect
+            yield from _objective(f"The objective '{objective.name}'", objective, actual, _CENT)
+    if schedule.status == "optimal" and not all(objective.proven for objective in schedule.objectives):
+        yield Violation("objective", "The status is 'optimal', but not every objective is proven.")
+
+
+def _cost(project: Project, resources: dict[str, Resource], entry: Entry) -> float:
+    bought: dict[str, float] = {name: number * entry.line.duration for name, number in entry.line.crew.items()}
+    for name, total in entry.method.totals.items():
+        if total and (resources[name].kind == "consumable" or project.cost_basis == "quota"):
+            bought[name] = total
+    held = sum(hold.amount * resources[hold.resource].price for hold in entry.method.holds)
+    return held + sum(amount * resources[name].price for name, amount in bought.items() if name in resources)
+
+
+def _dates(project: Project, entry: Entry) -> Iterator[Violation]:
+    line = entry.line
+    if project.calendar is None:
+        return
+    for which, stated, day in (("first", line.start_date, line.start), ("last", line.finish_date, line.finish - 1)):
+        if stated is not None and stated != (actual := project.calendar.date_of(max(day, line.start))):
+            yield Violation("dates", f"The {which} day of {entry} is given as {stated}, but is {actual}.")
+
+
+def _levelling(
+    project: Project, objective: ObjectiveResult, entries: dict[str, Entry], days: int
+) -> Iterator[Violation]:
+    use: dict[str, Counter[int]] = {r.id: Counter() for r in project.resources if r.kind == "renewable"}
+    for entry in entries.values():
+        for name in entry.line.crew.keys() & use.keys():
+            use[name].update(dict.fromkeys(range(entry.line.start, entry.line.finish), entry.line.crew[name]))
+    indices = {}
+    for name, by_day in use.items():
+        mean = by_day.total() / days if days else 0
+        indices[name] = sum(abs(by_day[day] - mean) for day in range(days)) / days if days else 0
+    yield from _objective("The objective 'levelling'", objective, sum(indices.values()), _INDEX)
+    for part in objective.resources or []:
+        yield from _objective(f"The levelling index of '{part.resource}'", part, indices.get(part.resource, 0), _INDEX)
+
+
+def _objective(what: str, stated: ObjectiveResult | Levelling, actual: float, margin: float) -> Iterator[Violation]:
+    yield from _compare("objective", what, stated.value, actual, margin)
+    if stated.bound > stated.value + margin:
+        yield Violation("objective", f"{what} is {stated.value:g}, below its own bound of {stated.bound:g}.")
+    elif stated.proven and stated.bound < stated.value - margin:
+        yield Violation("objective", f"{what} is called proven, but its bound is only {stated.bound:g}.")
+
+
+def _compare(rule: str, what: str, stated: float, actual: float, margin: float) -> Iterator[Violation]:
+    if not isclose(stated, actual, rel_tol=1e-11, abs_tol=margin):
+        yield Violation(rule, f"{what} is given as {stated:,.12g}, but is {actual:,.12g}.")

@@ -1,0 +1,33 @@
+"""Links and their lags."""
+
+from collections.abc import Iterator
+
+from scheduler.calendar import Calendar
+from scheduler.checker.entries import Entry, Violation
+from scheduler.project import Project
+from scheduler.schedule import ScheduledActivity
+
+
+def violations(project: Project, entries: dict[str, Entry]) -> Iterator[Violation]:
+    for link in project.links:
+        before, after = entries[link.predecessor], entries[link.successor]
+        calendar = project.calendar if link.elapsed else None
+        lag = _moment(after.line, link.type[1], calendar) - _moment(before.line, link.type[0], calendar)
+        if lag < link.min_lag:
+            limit = f"at least {link.min_lag}"
+        elif link.max_lag is not None and lag > link.max_lag:
+            limit = f"at most {link.max_lag}"
+        else:
+            continue
+        days = "calendar days" if link.elapsed else "working days"
+        yield Violation(
+            "link", f"The {link.type} link from {before} to {after} has a lag of {lag} {days}, not {limit}."
+        )
+
+
+def _moment(line: ScheduledActivity, end: str, calendar: Calendar | None) -> int:
+    if calendar is None:
+        return line.start if end == "S" else line.finish
+    if end == "S" or line.start == line.finish:
+        return calendar.date_of(line.start).toordinal()
+    return calendar.date_of(line.finish - 1).toordinal() + 1

@@ -22,6 +22,9 @@ MODELS = f"{INPUTS}/models"
 MESHES = f"{INPUTS}/meshes.npz"
 SETTINGS = f"{INPUTS}/settings.json"
 QUOTAS = f"{INPUTS}/quotas"
+REPORT = "report.html"
+# What belongs to one plan only, and goes when another takes its folder.
+PARTS = (PROJECT, SCHEDULE, QUANTITIES, BASELINE, INPUTS)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,72 @@
+"""The few lines that a command prints when it is done."""
+
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from scheduler.schedule import ObjectiveResult, Schedule
+from service.cli.console import console
+
+if TYPE_CHECKING:
+    from ifc_extract.quantities import Quantities
+    from service.saved_plan import Plan
+
+_FINDINGS_SHOWN = 5
+
+
+def print_summary(result: "Plan | Schedule") -> None:
+    """A schedule's figures and, for a whole plan, its quantities and assumptions."""
+    if isinstance(result, Schedule):
+        print_schedule(result)
+        return
+    if result.quantities.elements:
+        print_takeoff(result.quantities)
+    print_schedule(result.schedule, result.project.currency)
+    if left_out := {element for sort in result.project.not_covered for element in sort.elements}:
+        _row("Not covered", f"{len(left_out):,} elements have no work item, and are listed in the report")
+    for index, assumption in enumerate(result.project.assumptions):
+        _row("" if index else "Assumed", assumption)
+
+
+def print_takeoff(quantities: "Quantities") -> None:
+    rows = quantities.elements
+    by_material = Counter(material for _, _, material in {(row.file, row.global_id, row.material) for row in rows})
+    materials = ", ".join(f"{count:,} {material.replace('_', ' ')}" for material, count in by_material.most_common())
+    skipped = f"; {len(quantities.skipped):,} skipped" if quantities.skipped else ""
+    _row("Elements", f"{by_material.total():,} on {len(quantities.storeys)} levels ({materials}){skipped}")
+    if concrete := sum(row.volume for row in rows if row.material == "cast_concrete"):
+        formwork, rebar = sum(row.formwork_area for row in rows), sum(row.rebar_mass for row in rows) / 1000
+        _row("Concrete", f"{concrete:,.1f} m³, with {formwork:,.0f} m² of formwork and {rebar:,.1f} t of reinforcement")
+    for index, finding in enumerate(quantities.warnings[:_FINDINGS_SHOWN]):
+        _row("" if index else "Model", finding.message, "yellow")
+    if (more := len(quantities.warnings) - _FINDINGS_SHOWN) > 0:
+        _row("", f"and {more} more, in the output", "yellow")
+
+
+def print_schedule(schedule: Schedule, currency: str | None = None) -> None:
+    objectives = {objective.name: objective for objective in schedule.objectives}
+    dates = f", {schedule.start_date} to {schedule.finish_date}" if schedule.start_date else ""
+    critical = sum(bool(activity.critical) for activity in schedule.activities)
+    _row("Activities", f"{len(schedule.activities):,}, of which {critical:,} critical")
+    _row("Duration", f"{schedule.duration:,} working days{dates}{_quality(objectives.get('duration'), 0)}", "bold")
+    if schedule.cost.total:
+        cost = f"{schedule.cost.total:,.0f} {currency or ''}".strip()
+        _row("Cost", cost + _quality(objectives.get("cost"), 0), "bold")
+    if levelling := objectives.get("levelling"):
+        _row("Levelling", f"{levelling.value:,.2f}{_quality(levelling, 2)}")
+
+
+def print_written(paths: Iterable[Path]) -> None:
+    for index, path in enumerate(paths):
+        _row("" if index else "Wrote", str(path))
+
+
+def _quality(objective: ObjectiveResult | None, places: int) -> str:
+    if objective is None:
+        return ""
+    return " (proven)" if objective.proven else f" (bound {objective.bound:,.{places}f}, gap {objective.gap:.1%})"
+
+
+def _row(label: str, text: str, style: str | None = None) -> None:
+    console.print(f"{label:<12}{text}", style=style)

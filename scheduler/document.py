@@ -83,13 +83,13 @@ def describe_errors(error: ValidationError, data: Any) -> list[str]:
     problems = []
     for detail in error.errors():
         place, value = "", data
+        missing = detail["loc"][-1] if detail["type"] == "missing" else None
         for step in detail["loc"]:
             if isinstance(step, int) and isinstance(value, list) and step < len(value):
                 value = value[step]
                 place += f"[{value['id']!r}]" if isinstance(value, dict) and "id" in value else f"[{step}]"
-            elif isinstance(value, dict) and (step in value or detail["type"] == "missing"):
-                if step in value or step == detail["loc"][-1]:
-                    place, value = f"{place}.{step}", value.get(step)
+            elif isinstance(value, dict) and (step in value or step == missing):
+                place, value = f"{place}.{step}", value.get(step)
         message = detail["msg"].removeprefix("Value error, ").rstrip(".")
         if detail["type"] == "extra_forbidden":
             message = "there is no such field. Check its spelling"

@@ -85,10 +85,9 @@ class _Validation:
         yield from self._date(f"{place}, deadline", activity.deadline)
         if fixed := activity.fixed:
             yield from self._date(f"{place}, fixed", fixed.start)
-            calendar = self.project.calendar
-            if calendar and isinstance(fixed.start, date):
-                if fixed.start < calendar.start or not calendar.is_working_day(fixed.start):
-                    yield f"{place}: it is fixed to {fixed.start}, which is not a working day of the project."
+            calendar, start = self.project.calendar, fixed.start
+            if calendar and isinstance(start, date) and (start < calendar.start or not calendar.is_working_day(start)):
+                yield f"{place}: it is fixed to {start}, which is not a working day of the project."
             if fixed.method is not None and fixed.method not in method_ids:
                 yield f"{place}: it is fixed to the unknown method '{fixed.method}'.{suggest(fixed.method, method_ids)}"
         for method in activity.methods:

@@ -1,0 +1,155 @@
+"""The export formats, the files that each gives, and the one way to write them."""
+
+import logging
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+
+from scheduler.errors import InputError, suggest
+from scheduler.progress import OnProgress, Progress, ignore_progress
+from service.exports import filenames
+from service.saved_plan import REPORT, Plan
+
+log = logging.getLogger(__name__)
+
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_MEDIA_TYPES = {
+    ".ifc": "application/x-step",
+    ".xml": "application/xml",
+    ".csv": "text/csv",
+    ".xlsx": _XLSX,
+    ".glb": "model/gltf-binary",
+    ".html": "text/html",
+}
+
+
+def _never(plan: Plan) -> str | None:
+    return None
+
+
+def _without_models(plan: Plan) -> str | None:
+    if not plan.quantities.files:
+        return "this plan was not made from IFC models"
+    missing = [file.name for file in plan.quantities.files if file.name not in plan.models]
+    return f"the plan's folder has no copy of {', '.join(missing)}" if missing else None
+
+
+def _without_geometry(plan: Plan) -> str | None:
+    return None if plan.meshes.ids else "this plan has no geometry"
+
+
+@dataclass(frozen=True)
+class Format:
+    """`writer` is "module:function", imported on first use. `obstacle` says why a plan cannot be written this way."""
+
+    title: str
+    description: str
+    writer: str
+    titles: Callable[[Plan], dict[str, str]]  # by file name
+    obstacle: Callable[[Plan], str | None] = _never
+
+
+@dataclass(frozen=True)
+class ExportFile:
+    """A file that a format gives, whether or not it is written yet."""
+
+    path: Path
+    media_type: str
+    title: str
+
+
+FORMATS = {
+    "ifc": Format(
+        "IFC 4D",
+        "Each model with the schedule inside, for Bonsai and other IFC viewers",
+        "ifc4d.export:write_ifc",
+        lambda plan: {name: f"{model} with the schedule" for model, name in filenames.ifc_copies(plan).items()},
+        _without_models,
+    ),
+    "mspdi": Format(
+        "MS Project XML",
+        "Tasks, links, calendar, resources and costs, for MS Project and Synchro",
+        "mspdi:write_mspdi",
+        lambda _: {filenames.MSPDI: "MS Project schedule"},
+    ),
+    "p6": Format(
+        "Primavera P6 XML",
+        "Activities, relationships, calendar, resources and costs, for Primavera P6",
+        "p6:write_p6",
+        lambda _: {filenames.P6: "Primavera P6 schedule"},
+    ),
+    "navisworks": Format(
+        "Navisworks",
+        "Tasks for TimeLiner, and the search sets that attach elements to them",
+        "navisworks:write_navisworks",
+        lambda _: {filenames.TIMELINER: "TimeLiner tasks", filenames.SEARCH_SETS: "Search sets"},
+    ),
+    "xlsx": Format(
+        "Excel workbook",
+        "Gantt chart, elements, daily resources, call-offs, cost and quantities",
+        "workbook:write_workbook",
+        lambda _: {filenames.WORKBOOK: "Schedule workbook"},
+    ),
+    "csv": Format("CSV", "The workbook's tables as plain text", "tables:write_tables", filenames.csv_tables),
+    "gltf": Format(
+        "glTF animation",
+        "The construction as a 3D animation, for Blender and glTF viewers",
+        "gltf:write_gltf",
+        lambda _: {filenames.GLB: "Animated model"},
+        _without_geometry,
+    ),
+    "html": Format(
+        "HTML report",
+        "The report and its 4D player, in one file that works offline",
+        "html:write_report",
+        lambda _: {REPORT: "Report"},
+    ),
+}
+
+
+def parse_formats(names: str | Sequence[str]) -> list[str]:
+    """Format names from text such as "ifc, p6" or "all", each once and in the order given."""
+    words = re.findall(r"[^,;\s]+", (names if isinstance(names, str) else ",".join(names)).lower())
+    if not words:
+        raise InputError(f"No export format is named. Choose from: {', '.join(FORMATS)}, all.")
+    if unknown := [word for word in dict.fromkeys(words) if word not in (*FORMATS, "all")]:
+        raise InputError(*(f"There is no export format '{w[:40]}'.{suggest(w, [*FORMATS, 'all'])}" for w in unknown))
+    return list(dict.fromkeys(name for word in words for name in (FORMATS if word == "all" else [word])))
+
+
+def available(plan: Plan) -> list[str]:
+    """The formats that a plan can be written in. One without IFC has no `ifc` and no `gltf`."""
+    return [name for name, kind in FORMATS.items() if kind.obstacle(plan) is None]
+
+
+def files(plan: Plan, name: str) -> list[ExportFile]:
+    """The files that a format gives for a plan, the main one first. Nothing is written."""
+    titles = FORMATS[name].titles(plan)
+    return [ExportFile(plan.folder / file, _MEDIA_TYPES[Path(file).suffix], title) for file, title in titles.items()]
+
+
+def export(plan: Plan, names: str | Sequence[str], *, on_progress: OnProgress = ignore_progress) -> list[Path]:
+    """Write formats into the plan's folder, and give the paths.
+
+    A format that the plan cannot give is an InputError, unless all are asked for: then it is left out. That, and
+    whatever a target cannot hold, is logged as a warning.
+    """
+    wanted = parse_formats(names)
+    obstacles = {name: why for name in wanted if (why := FORMATS[name].obstacle(plan))}
+    messages = [f"There is no '{name}' export, because {why}." for name, why in obstacles.items()]
+    if messages and len(wanted) < len(FORMATS):
+        raise InputError(*(f"{plan.folder}: {message} Plan from the IFC files to get one." for message in messages))
+    for message in messages:
+        log.warning(message)
+
+    possible = [name for name in wanted if name not in obstacles]
+    written: list[Path] = []
+    for done, name in enumerate(possible):
+        on_progress(Progress("exporting", f"Writing {FORMATS[name].title}", done / len(possible)))
+        module, function = FORMATS[name].writer.split(":")
+        getattr(import_module(f"service.exports.{module}"), function)(plan)
+        written += [file.path for file in files(plan, name)]
+    on_progress(Progress("exporting", ", ".join(path.name for path in written), 1.0))
+    return written

@@ -1,0 +1,132 @@
+"""Workbooks and CSV files in which a user's text stays text, even when it looks like a formula."""
+
+import csv
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date
+from io import BytesIO
+from itertools import chain, islice
+from typing import Any
+
+from scheduler.files import StrPath, replacing
+from service.exports.text import printable, shortened
+
+Cell = str | int | float | bool | date | None
+Rows = Iterable[Sequence[Cell]]
+
+MAX_ROWS = 1_048_576
+HEADER_STYLE = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#2F4156", "valign": "vcenter", "text_wrap": True}
+_MAX_CELL_LENGTH = 32_767
+_FIRST_EXCEL_DATE = date(1900, 3, 1)
+_ROWS_SAMPLED_FOR_WIDTH = 500
+_FORMULA = re.compile(r"[\t\r]|\s*[=+\-@＝＋－＠]")
+_SIGNED_NUMBER = re.compile(r"[+-]\d+([.,]\d+)?")
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column with an Excel number format, such as "#,##0.00", or a width in characters that is not its content's."""
+
+    title: str
+    number_format: str | None = None
+    width: float | None = None
+
+
+Columns = Sequence[Column | str]
+
+
+@contextmanager
+def open_workbook(path: StrPath) -> Iterator[Any]:
+    """An XlsxWriter workbook that replaces `path` if the block succeeds."""
+    import xlsxwriter
+
+    content = BytesIO()
+    text_stays_text = {"strings_to_formulas": False, "strings_to_urls": False, "strings_to_numbers": False}
+    options = {"in_memory": True, "use_zip64": True, "default_date_format": "yyyy-mm-dd", **text_stays_text}
+    workbook = xlsxwriter.Workbook(content, options)
+    yield workbook
+    workbook.close()
+    with replacing(path) as draft:
+        draft.write_bytes(content.getbuffer())
+
+
+def add_blank_sheet(workbook: Any, name: str) -> Any:
+    """A worksheet whose `write` and `write_row` never take text for anything else."""
+    sheet = workbook.add_worksheet(name)
+    sheet.add_write_handler(str, _write_text)
+    sheet.add_write_handler(date, _write_date)
+    return sheet
+
+
+def add_sheet(workbook: Any, name: str, columns: Columns, rows: Rows) -> Any:
+    """A table with a fixed header row and filters. Rows past Excel's limit go on in sheets "name 2", "name 3"."""
+    described = [Column(column) if isinstance(column, str) else column for column in columns]
+    remaining = iter(rows)
+    sheets = [_add_table(workbook, name, described, islice(remaining, MAX_ROWS - 1))]
+    for row in remaining:
+        page = chain([row], islice(remaining, MAX_ROWS - 2))
+        sheets.append(_add_table(workbook, f"{name[:27]} {len(sheets) + 1}", described, page))
+    return sheets[0]
+
+
+def write_csv(path: StrPath, columns: Columns, rows: Rows) -> None:
+    """UTF-8 with the byte-order mark that Excel needs. Text that would run as a formula gets a leading apostrophe."""
+    titles = [column if isinstance(column, str) else column.title for column in columns]
+    with replacing(path) as draft, draft.open("w", encoding="utf-8-sig", newline="") as file:
+        csv.writer(file).writerows([_csv_cell(cell) for cell in row] for row in chain([titles], rows))
+
+
+def _csv_cell(cell: Cell) -> Cell:
+    if isinstance(cell, float):
+        return f"{cell + 0.0:.12g}"
+    if not isinstance(cell, str):
+        return cell
+    text = printable(cell)
+    return f"'{text}" if _FORMULA.match(text) and not _SIGNED_NUMBER.fullmatch(text) else text
+
+
+def _add_table(workbook: Any, name: str, columns: list[Column], rows: Iterator[Sequence[Cell]]) -> Any:
+    sheet = add_blank_sheet(workbook, name)
+    sample = list(islice(rows, _ROWS_SAMPLED_FOR_WIDTH))
+    for index, column in enumerate(columns):
+        style = workbook.add_format({"num_format": column.number_format}) if column.number_format else None
+        content = (_width(row[index]) for row in sample if index < len(row))
+        # The filter's button covers the end of the title.
+        fitted = min(60, max(min(_width(column.title), 22) + 3, max(content, default=0)) + 2)
+        sheet.set_column(index, index, column.width or fitted, style)
+    sheet.write_row(0, 0, [column.title for column in columns], workbook.add_format(HEADER_STYLE))
+    last = 0
+    for last, row in enumerate(chain(sample, rows), 1):
+        for index, cell in enumerate(row):
+            if cell is not None:
+                sheet.write(last, index, cell)
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, last, len(columns) - 1)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    sheet.repeat_rows(0)
+    return sheet
+
+
+def _width(cell: Cell) -> int:
+    text = f"{cell:,.2f}" if isinstance(cell, float) else "" if cell is None else str(cell)[:60]
+    return len(text) + (0 if text.isascii() else sum(unicodedata.east_asian_width(c) in "WF" for c in text))
+
+
+def _write_text(sheet: Any, row: int, column: int, cell: str, style: Any = None) -> Any:
+    text = shortened(printable(cell), _MAX_CELL_LENGTH)
+    if not text:
+        return sheet.write_blank(row, column, None, style)
+    if text.startswith("<r>") and text.endswith("</r>"):
+        # XlsxWriter would copy this into the file as its own markup. In pieces, it is escaped.
+        return sheet.write_rich_string(row, column, text[0], text[1], text[2:], *([style] if style else []))
+    return sheet.write_string(row, column, text, style)
+
+
+def _write_date(sheet: Any, row: int, column: int, cell: date, style: Any = None) -> Any:
+    if cell < _FIRST_EXCEL_DATE:
+        return sheet.write_string(row, column, cell.isoformat(), style)
+    return sheet.write_datetime(row, column, cell, style)

@@ -1,0 +1,22 @@
+"""Users' text, made fit for files that cannot hold every character."""
+
+import re
+
+# XML 1.0 has no way to write these at all, not even as character references.
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_LINE_BREAKS = re.compile("[\t\n\r\u2028\u2029]+")
+
+
+def printable(text: str) -> str:
+    """The text with a space for each control character. Tabs and line breaks stay."""
+    return _NOT_IN_XML.sub(" ", text)
+
+
+def one_line(text: str) -> str:
+    """A name, without control characters or line breaks."""
+    return _LINE_BREAKS.sub(" ", printable(text)).strip()
+
+
+def shortened(text: str, limit: int) -> str:
+    """At most `limit` characters, with dots where some were cut."""
+    return text if len(text) <= limit else text[: limit - 3] + "..."

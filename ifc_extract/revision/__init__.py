@@ -1,0 +1,1 @@
+"""What a new revision of a model changes."""

@@ -1,0 +1,1 @@
+"""What if, and what now: questions put to a saved plan."""

@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from scheduler.calendar import Calendar
 from scheduler.document import Document, Value
@@ -23,6 +23,10 @@ Amount = Annotated[float, Field(ge=0, le=1e12)]
 Count = Annotated[int, Field(ge=0, le=1_000_000)]
 Days = Annotated[int, Field(ge=0, le=MAX_DAYS)]
 Lag = Annotated[int, Field(ge=-MAX_DAYS, le=MAX_DAYS)]
+
+# Keywords are taken in any letter case.
+_LOWER = BeforeValidator(lambda word: word.strip().lower() if isinstance(word, str) else word)
+_UPPER = BeforeValidator(lambda word: word.strip().upper() if isinstance(word, str) else word)
 
 
 def _day_or_date(value: Any) -> str:
@@ -58,7 +62,7 @@ class Resource(Value):
 
     id: Id
     name: str | None = None
-    kind: Literal["renewable", "consumable", "reusable"]
+    kind: Annotated[Literal["renewable", "consumable", "reusable"], _LOWER]
     unit: str | None = None
     price: Amount = 0
     capacity: Availability | None = None
@@ -122,7 +126,7 @@ class Activity(Value):
     code: str | None = None  # the fixed-width task code that every export uses
     methods: list[Method] = Field(min_length=1)
     elements: list[str] = []
-    role: Role | None = None
+    role: Annotated[Role, _LOWER] | None = None
     work: str | None = None  # the sort of work, such as "Reinforce" or "Pour": charts colour by it
     location: Location | None = None
     earliest_start: When | None = None
@@ -144,7 +148,7 @@ class Link(Value):
 
     predecessor: Id = Field(alias="from")
     successor: Id = Field(alias="to")
-    type: LinkType = "FS"
+    type: Annotated[LinkType, _UPPER] = "FS"
     min_lag: Lag = 0
     max_lag: Lag | None = None
     elapsed: bool = False
@@ -163,9 +167,9 @@ class Project(Document):
 
     format: Literal["ifcplan-project/1"] = "ifcplan-project/1"
     name: str = "Project"
-    objectives: list[Objective] = Field(["duration", "cost", "levelling"], min_length=1)
+    objectives: list[Annotated[Objective, _LOWER]] = Field(["duration", "cost", "levelling"], min_length=1)
     indirect_cost_per_day: Amount = 0
-    cost_basis: Literal["paid", "quota"] = "paid"
+    cost_basis: Annotated[Literal["paid", "quota"], _LOWER] = "paid"
     currency: str | None = None
     productivity: Productivity = Linear()
     calendar: Calendar | None = None

@@ -1,5 +1,6 @@
 """The whole way from IFC to a saved plan. The command line and the HTTP API both call these functions."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from datetime import date
 from pathlib import Path
@@ -20,6 +21,8 @@ from service.saved_plan import PROJECT, SCHEDULE, Plan
 from service.saving import write_plan_folder, write_takeoff_folder
 
 __all__ = ["Draft", "export", "measure", "plan", "plan_project", "prepare", "save"]
+
+log = logging.getLogger(__name__)
 
 
 def plan(
@@ -93,7 +96,11 @@ def save(
     """Write a plan, its report and its exports. `extras` are further JSON files, by name."""
     formats = _formats(exports)
     saved = write_plan_folder(draft, schedule, folder, extras or {})
-    registry.export(saved, list(dict.fromkeys(["html", *formats])), on_progress=on_progress)
+    written = registry.export(saved, list(dict.fromkeys(["html", *formats])), on_progress=on_progress)
+    # They are not deleted, since the user may have worked on in them.
+    others = (file.path for name in registry.FORMATS for file in registry.files(saved, name))
+    if stale := [path.name for path in others if path.exists() and path not in written]:
+        log.warning(f"These show an earlier plan: {', '.join(stale)}. Renew them with 'ifcplan export'.")
     return saved
 
 

@@ -1,5 +1,6 @@
 """The terminal: progress while a command runs, and Ctrl-C."""
 
+import logging
 import signal
 import threading
 from collections.abc import Iterator
@@ -25,8 +26,24 @@ _TITLES: dict[Stage, str] = {
 @contextmanager
 def showing_progress() -> Iterator[OnProgress]:
     """A bar for each stage on a terminal, and plain lines in a log."""
-    with _bars() if error_console.is_terminal else _lines() as on_progress:
+    with _showing_warnings(), _bars() if error_console.is_terminal else _lines() as on_progress:
         yield on_progress
+
+
+class _WarningPrinter(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        error_console.print(f"{'Note':<12}{record.getMessage()}", style="yellow")
+
+
+@contextmanager
+def _showing_warnings() -> Iterator[None]:
+    """The library logs what a user should know but need not mend, such as a lag that an export cannot hold."""
+    logger, printer = logging.getLogger("service"), _WarningPrinter(logging.WARNING)
+    logger.addHandler(printer)
+    try:
+        yield
+    finally:
+        logger.removeHandler(printer)
 
 
 class StopRequest(threading.Event):

@@ -36,6 +36,11 @@ def test_a_wrong_project_is_explained(activities, fields, message):
         project_of(*activities, resources=[trade("fixer", 2)], **fields)
 
 
+def test_keywords_may_be_in_any_letter_case():
+    project = project_of(task("a", 1), task("b", 1), links=[link("a", "b", " ss")], objectives=["Cost"])
+    assert (project.links[0].type, project.objectives) == ("SS", ["cost"])
+
+
 def test_all_problems_come_together():
     with pytest.raises(InputError) as raised:
         project_of(work(x=1, y=1), links=[link("a", "z")])

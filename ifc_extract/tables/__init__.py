@@ -1,0 +1,7 @@
+"""Reading workbooks and CSV files as people really save them."""
+
+from ifc_extract.tables.cells import fold
+from ifc_extract.tables.rows import Column, Problems, Row, read_rows, read_table
+from ifc_extract.tables.sheets import TABLE_SUFFIXES, Sheet, read_sheets
+
+__all__ = ["TABLE_SUFFIXES", "Column", "Problems", "Row", "Sheet", "fold", "read_rows", "read_sheets", "read_table"]

@@ -1,0 +1,83 @@
+"""The one form of every error that the service answers with."""
+
+import logging
+
+import sqlalchemy as sa
+from flask import Response
+from werkzeug.exceptions import HTTPException
+
+from scheduler.document import Value
+from scheduler.errors import InputError
+from service.jobs.folders import DISK_FULL, is_disk_full
+from service.jobs.records import Failure
+from service.jobs.store import ConflictError, QueueFullError
+
+log = logging.getLogger(__name__)
+
+# The code and the meaning of each status.
+STATUSES = {
+    400: ("bad_request", "The request is malformed, or was cut off"),
+    401: ("unauthorized", "The access token is missing or wrong"),
+    403: ("forbidden", "The Host or Origin header is foreign"),
+    404: ("not_found", "There is no such thing"),
+    405: ("method_not_allowed", "The address does not take this method"),
+    409: ("conflict", "The plan is not in a state that allows this"),
+    413: ("too_large", "The request is larger than the limit"),
+    422: ("bad_input", "The input is wrong"),
+    429: ("busy", "Too much work is waiting"),
+    500: ("internal", "The service met a fault"),
+    503: ("unavailable", "The database does not answer"),
+    507: ("disk_full", "The server's disk is full"),
+}
+_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "10"}, 503: {"Retry-After": "10"}}
+
+
+class Error(Value):
+    """The body of every answer with a status of 400 or more."""
+
+    error: Failure
+
+
+class ApiError(Exception):
+    """An answer that is an error."""
+
+    def __init__(self, status: int, message: str, problems: list[str] | None = None, code: str | None = None) -> None:
+        super().__init__(message)
+        self.status = status
+        self.failure = Failure(
+            code=code or STATUSES.get(status, STATUSES[400])[0], message=message, problems=problems or []
+        )
+
+    def response(self) -> Response:
+        body = Error(error=self.failure).model_dump_json()
+        return Response(body, self.status, _HEADERS.get(self.status), mimetype="application/json")
+
+
+def too_large(limit_mb: int) -> ApiError:
+    return ApiError(413, f"The upload is larger than the limit of {limit_mb:,} MB. Send IFC models as .ifczip.")
+
+
+def answer_error(error: Exception) -> Response:
+    """Flask's handler for every exception."""
+    response = _as_api_error(error).response()
+    if methods := getattr(error, "valid_methods", None):
+        response.headers["Allow"] = ", ".join(sorted(methods))
+    return response
+
+
+def _as_api_error(error: Exception) -> ApiError:
+    if isinstance(error, ApiError):
+        return error
+    if isinstance(error, HTTPException):
+        return ApiError(error.code or 500, error.description or error.name)
+    if isinstance(error, InputError):
+        return ApiError(422, str(error), error.problems)
+    if isinstance(error, ConflictError | QueueFullError):
+        return ApiError(409 if isinstance(error, ConflictError) else 429, str(error))
+    if is_disk_full(error):
+        log.error("The disk is full")
+        return ApiError(507, DISK_FULL)
+    log.error("A request failed", exc_info=error)
+    if isinstance(error, sa.exc.OperationalError | sa.exc.InterfaceError | sa.exc.TimeoutError):
+        return ApiError(503, "The database does not answer. Try again in a moment.")
+    return ApiError(500, f"ifcplan met a fault ({type(error).__name__}). The service's log has the details.")

@@ -1,0 +1,135 @@
+"""Routes that read a finished plan."""
+
+from pathlib import Path
+
+from flask import Response, send_file
+
+from ifc_extract.quantities import Quantities
+from ifc_extract.settings import Settings
+from scheduler.errors import InputError, suggest
+from scheduler.project import Project
+from scheduler.schedule import Schedule
+from service import saved_plan
+from service.api import forms
+from service.api.context import service
+from service.api.errors import ApiError
+from service.api.routing import Routes
+from service.jobs import index
+from service.jobs.folders import CACHE
+from service.jobs.records import Job, Order
+
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+ZIP = "application/zip"
+_BINARY = "application/octet-stream"
+_EXPORT_TYPES = ("application/x-step", "application/xml", "text/csv", "text/html", "model/gltf-binary", XLSX, ZIP)
+# What a route may answer with if a child process has to make its file.
+ERRAND_ERRORS = (429, 507)
+
+routes = Routes("results")
+
+
+def send(path: Path, media_type: str, name: str | None = None) -> Response:
+    """A stored file, as a download if it has a `name`."""
+    try:
+        return send_file(path, media_type, as_attachment=bool(name), download_name=name, conditional=False, etag=False)
+    except FileNotFoundError:
+        raise ApiError(404, "The plan has just been deleted.") from None
+
+
+def send_part(plan_id: str, name: str, absent: str = "This plan was not made from IFC models.") -> Response:
+    path = service().folder(service().finished_plan(plan_id)) / name
+    if not path.is_file():
+        raise ApiError(404, f"{absent} It has no {path.stem} document.")
+    return send(path, "application/json")
+
+
+def indexed(plan: Job, name: str) -> Path:
+    """A file of the plan's index. It is there already, unless another release made the plan."""
+    return service().made(service().folder(plan) / name, Order(kind="index"), [plan])
+
+
+@routes.route("GET", "/plans/{id}/schedule", 409, gives=Schedule)
+def get_schedule(id: str) -> Response:
+    """The schedule."""
+    return send_part(id, saved_plan.SCHEDULE)
+
+
+@routes.route("GET", "/plans/{id}/project", 409, gives=Project)
+def get_project(id: str) -> Response:
+    """The problem that was solved: resources, activities with their methods, and links."""
+    return send_part(id, saved_plan.PROJECT)
+
+
+@routes.route("GET", "/plans/{id}/quantities", 409, gives=Quantities)
+def get_quantities(id: str) -> Response:
+    """The take-off."""
+    return send_part(id, saved_plan.QUANTITIES)
+
+
+@routes.route("GET", "/plans/{id}/settings", 409, gives=Settings)
+def get_settings(id: str) -> Response:
+    """The settings that it was planned with. Change them, and post them as a variant."""
+    return send_part(id, saved_plan.SETTINGS)
+
+
+@routes.route("GET", "/quotas", *ERRAND_ERRORS, gives=[XLSX])
+def get_default_quotas() -> Response:
+    """The default quota workbook, to edit and send back."""
+    workbook = service().made(service().store.folders.root / CACHE / "quotas.xlsx", Order(kind="quotas"))
+    return send(workbook, XLSX, workbook.name)
+
+
+@routes.route("GET", "/plans/{id}/quotas", 409, *ERRAND_ERRORS, gives=[XLSX, ZIP, _BINARY])
+def get_quotas(id: str) -> Response:
+    """The quota tables that it was planned with: the default workbook, its own, or its CSV files as an archive."""
+    plan = service().finished_plan(id)
+    folder = service().folder(plan)
+    if not (own := saved_plan.Plan(folder).quotas):
+        return get_default_quotas()
+    if own.is_file():
+        return send(own, XLSX if own.suffix.lower() == ".xlsx" else _BINARY, own.name)
+    return send(service().made(folder / CACHE / "quotas.zip", Order(kind="quotas"), [plan]), ZIP, "quotas.zip")
+
+
+@routes.route("GET", "/plans/{id}/elements/{global_id}", 409, *ERRAND_ERRORS)
+def get_element(id: str, global_id: str) -> index.Element:
+    """An element's quantities, and the activities that work on it."""
+    element = index.find_element(indexed(service().finished_plan(id), index.LOOKUP), global_id)
+    if element is None:
+        raise ApiError(404, "No element of this plan has that GlobalId. See also `skipped` and `parts` in /quantities.")
+    return element
+
+
+@routes.route("GET", "/plans/{id}/state", 409, *ERRAND_ERRORS)
+def get_state(id: str, query: forms.OnDate) -> index.State:
+    """What is not started, under way and built on a date."""
+    plan = service().finished_plan(id)
+    if plan.summary and not plan.summary.start_date:
+        raise InputError("This plan has no dates. Give its project a calendar.")
+    return index.find_state(indexed(plan, index.LOOKUP), query.day)
+
+
+@routes.route("GET", "/plans/{id}/exports", 409, *ERRAND_ERRORS)
+def list_exports(id: str) -> index.Exports:
+    """The formats that this plan can be written in, and their files."""
+    return index.Exports.load(indexed(service().finished_plan(id), index.EXPORTS))
+
+
+@routes.route("GET", "/plans/{id}/exports/{format}", 409, *ERRAND_ERRORS, gives=_EXPORT_TYPES)
+def get_export(id: str, format: str, query: forms.OneFile) -> Response:
+    """Download an export: ifc, mspdi, p6, navisworks, xlsx, csv, gltf or html.
+
+    It is written when it is first asked for. Files that belong together come as a zip archive: those for Navisworks,
+    and the copies of several IFC models. `csv` gives the schedule's table, and `file` picks another.
+    """
+    plan, exports = service().finished_plan(id), {export.format: export for export in list_exports(id).exports}
+    if not (export := exports.get(format.lower())):
+        raise ApiError(404, f"This plan has no export '{format[:40]}'. It has: {', '.join(exports)}.")
+    folder, order = service().folder(plan), Order(kind="export", export=export.format)
+    if query.file is None and len(export.files) > 1 and export.format != "csv":
+        name = f"{export.format}.zip"
+        return send(service().made(folder / CACHE / name, order, [plan]), ZIP, name)
+    files = {file.name: file for file in export.files}
+    if not (file := files.get(query.file or export.files[0].name)):
+        raise ApiError(404, f"This export has no such file.{suggest((query.file or '')[:60], files)}")
+    return send(service().made(folder / file.name, order, [plan]), file.media_type, file.name)

@@ -1,0 +1,138 @@
+"""Routes for a planner's next questions: what time costs, what holds the plan back, and what to do when it is late."""
+
+import json
+
+from flask import Response
+
+from scheduler.errors import InputError
+from scheduler.whatif.results import Comparison
+from service import whatif
+from service.api import forms
+from service.api.answers import CurveStudy, JobStatus, LimitsStudy, PlanStatus, job_status
+from service.api.context import service
+from service.api.errors import ApiError
+from service.api.orders import accept_plan, accept_study, time_limit
+from service.api.results import ERRAND_ERRORS, XLSX, send, send_part
+from service.api.routing import Routes, as_json
+from service.api.uploads import borrowed, received, received_model
+from service.jobs.folders import CACHE, STUDY
+from service.jobs.records import Job, Order, StudyKind
+from service.whatif.records import REPLAN, Replan
+
+routes = Routes("whatif")
+
+
+@routes.route("POST", "/plans/{id}/curve", 409, status=202, gives=JobStatus)
+def start_curve(id: str, form: forms.Search) -> Response:
+    """Look for the time-cost curve. It replaces an earlier one, unless that is still under way."""
+    return _start_study(id, "curve", form)
+
+
+@routes.route("GET", "/plans/{id}/curve", gives=CurveStudy)
+def get_curve(id: str) -> Response:
+    """Follow the search for the time-cost curve, and get it in the end."""
+    return _send_study(_study(id, "curve"))
+
+
+@routes.route("POST", "/plans/{id}/curve/cancel")
+def cancel_curve(id: str) -> JobStatus:
+    """Stop the search, and keep the points that it has."""
+    return job_status(service().store.cancel(_study(id, "curve")))
+
+
+@routes.route("POST", "/plans/{id}/curve/adopt", 409, status=202, gives=PlanStatus)
+def adopt_point(id: str, form: forms.Adoption) -> Response:
+    """Make a point of the curve a plan of its own."""
+    plan, study = service().finished_plan(id), _study(id, "curve")
+    if study.status != "done":
+        raise ApiError(409, f"The curve has no points: its status is '{study.status}'.")
+    curve = service().folder(study) / STUDY
+    if form.point >= (count := len(json.loads(curve.read_bytes())["points"])):
+        raise InputError(f"point: the curve's points are numbered from 0 to {count - 1}.")
+    order = Order(kind="adopted", point=form.point, uploads=[borrowed("curve", curve)])
+    return accept_plan(order, form.name or plan.name, plan)
+
+
+@routes.route("POST", "/plans/{id}/cheapest", 409, status=202, gives=PlanStatus)
+def create_cheapest(id: str, form: forms.Deadline) -> Response:
+    """Make the cheapest plan that meets a deadline."""
+    plan = service().finished_plan(id)
+    order = Order(kind="cheapest", deadline=form.deadline, time_limit=time_limit(form))
+    return accept_plan(order, form.name or plan.name, plan)
+
+
+@routes.route("POST", "/plans/{id}/limits", 409, status=202, gives=JobStatus)
+def start_limits(id: str, form: forms.Search) -> Response:
+    """Rank the limits by what easing each would save. It replaces an earlier ranking, unless that is under way."""
+    return _start_study(id, "limits", form)
+
+
+@routes.route("GET", "/plans/{id}/limits", gives=LimitsStudy)
+def get_limits(id: str) -> Response:
+    """Follow the ranking of the limits, and get it in the end."""
+    return _send_study(_study(id, "limits"))
+
+
+@routes.route("POST", "/plans/{id}/limits/cancel")
+def cancel_limits(id: str) -> JobStatus:
+    """Stop the ranking, and keep what it has."""
+    return job_status(service().store.cancel(_study(id, "limits")))
+
+
+@routes.route("GET", "/plans/{id}/comparison/{other}", 409, 422, *ERRAND_ERRORS, gives=Comparison)
+def compare_plans(id: str, other: str) -> Response:
+    """What changes from this plan to another."""
+    plans = [service().finished_plan(id), service().finished_plan(other)]
+    path = service().folder(plans[0]) / CACHE / f"comparison-{other}.json"
+    return send(service().made(path, Order(kind="comparison"), plans), "application/json")
+
+
+@routes.route("GET", "/plans/{id}/progress-sheet", 409, *ERRAND_ERRORS, gives=[XLSX])
+def get_progress_sheet(id: str, query: forms.Sheet) -> Response:
+    """A progress sheet that is filled in as planned, to correct and send back."""
+    plan = service().finished_plan(id)
+    name = "-".join(["progress", *["elements"][: query.by_element], *([str(query.as_of)] if query.as_of else [])])
+    order = Order(kind="progress-sheet", as_of=query.as_of, by_element=query.by_element)
+    sheet = service().made(service().folder(plan) / CACHE / f"{name}.xlsx", order, [plan])
+    return send(sheet, XLSX, sheet.name)
+
+
+@routes.route("POST", "/plans/{id}/replans", 409, status=202, gives=PlanStatus)
+def create_replan(id: str, form: forms.Replanning) -> Response:
+    """Plan the remaining work again, from the progress so far and perhaps a new model."""
+    plan = service().finished_plan(id)
+    sheets = [received("progress", form.progress)] if form.progress is not None else []
+    order = Order(
+        kind="replan",
+        as_of=form.as_of,
+        uploads=[*sheets, *map(received_model, form.model)],
+        use_productivity=form.use_productivity,
+        time_limit=time_limit(form),
+    )
+    return accept_plan(order, form.name or plan.name, plan)
+
+
+@routes.route("GET", "/plans/{id}/replanning", 409, gives=Replan)
+def get_replanning(id: str) -> Response:
+    """Of a replanned plan: its differences from the baseline, the productivity achieved, and the model's changes."""
+    return send_part(id, REPLAN, "This plan was not replanned from another.")
+
+
+def _start_study(plan_id: str, kind: StudyKind, form: forms.Search) -> Response:
+    order = Order(kind=kind, time_limit=time_limit(form, whatif.DEFAULT_QUESTION_TIME))
+    return accept_study(order, service().finished_plan(plan_id))
+
+
+def _study(plan_id: str, kind: StudyKind) -> Job:
+    if not (study := service().store.study(service().plan(plan_id).id, kind)):
+        raise ApiError(404, f"Nobody has asked for the {kind} of this plan. POST to its /{kind} to do so.")
+    return study
+
+
+def _send_study(study: Job) -> Response:
+    response = as_json(job_status(study))
+    if study.status == "done":
+        # A curve holds many whole schedules, so it is passed on unparsed.
+        result = (service().folder(study) / STUDY).read_bytes()
+        response.set_data(response.get_data().removesuffix(b"}") + b',"result":' + result + b"}")
+    return response

@@ -1,0 +1,84 @@
+"""`python -m service.jobs.child` carries out one order, which it reads from standard input."""
+
+import logging
+import os
+import signal
+import sys
+import tempfile
+import threading
+from collections.abc import Callable
+from typing import BinaryIO
+
+from scheduler.errors import IfcplanError, InfeasibleError, InputError, NoScheduleError
+from scheduler.progress import Progress
+from service.jobs.folders import DISK_FULL, Folders, is_disk_full
+from service.jobs.messages import Assignment, Report
+from service.jobs.records import Failure, Outcome
+
+log = logging.getLogger("service.jobs.child")
+
+
+def main() -> None:
+    # Ctrl-C in the server's terminal reaches this process too. What becomes of the job is for its worker to say.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    inbox, outbox = _take_pipes()
+    if not (line := inbox.readline()):
+        return
+    assignment = Assignment.model_validate_json(line)
+    hide = Folders(assignment.data_dir).hide
+    stop, lock = threading.Event(), threading.Lock()
+
+    def send(report: Report) -> None:
+        with lock:
+            outbox.write(report.model_dump_json().encode("utf-8") + b"\n")
+            outbox.flush()
+
+    def on_progress(step: Progress) -> None:
+        send(Report(progress=Progress(step.stage, hide(step.message), step.fraction, step.duration, step.cost)))
+
+    def await_stop() -> None:
+        inbox.readline()
+        stop.set()
+
+    threading.Thread(target=await_stop, daemon=True).start()
+    try:
+        from service.jobs.tasks import carry_out
+
+        assignment.scratch.mkdir(parents=True, exist_ok=True)
+        # Libraries' own temporary files then go with the job, however it ends.
+        tempfile.tempdir = os.environ["TMPDIR"] = str(assignment.scratch)
+        outcome = Outcome(status="done", summary=carry_out(assignment, on_progress, stop))
+    except Exception as error:
+        cancelled = isinstance(error, NoScheduleError) and stop.is_set()
+        outcome = Outcome(status="cancelled") if cancelled else Outcome(status="failed", error=explain(error, hide))
+    send(Report(outcome=outcome))
+    inbox.read()  # The parent ends this process, together with any that it has started.
+
+
+def explain(error: Exception, hide: Callable[[str], str]) -> Failure:
+    """An error as a user is told of it."""
+    if is_disk_full(error):
+        return Failure(code="disk_full", message=DISK_FULL)
+    if isinstance(error, MemoryError):
+        return Failure(code="memory_limit", message="The machine ran out of memory. Send a smaller model.")
+    if isinstance(error, InputError):
+        return Failure(code="bad_input", message=hide(str(error)), problems=[hide(each) for each in error.problems])
+    if isinstance(error, InfeasibleError):
+        return Failure(code="infeasible", message=hide(str(error)), problems=[hide(each) for each in error.conflicts])
+    if isinstance(error, NoScheduleError):
+        return Failure(code="no_schedule", message=hide(str(error)))
+    log.error("A job failed", exc_info=error)
+    what = hide(str(error)) if isinstance(error, IfcplanError) else f"ifcplan met a fault ({type(error).__name__})."
+    return Failure(code="internal", message=f"{what} The service's log has the details.")
+
+
+def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
+    """Keep the pipes to the parent from libraries: some print, and on Windows some wait for input as they load."""
+    inbox, outbox = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(sys.stderr.fileno(), 1)
+    return inbox, outbox
+
+
+if __name__ == "__main__":
+    main()

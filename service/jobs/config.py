@@ -1,0 +1,25 @@
+"""Where the service keeps things, and its limits."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+
+def default_workers() -> int:
+    """A search uses several cores. A second job at once keeps a short one from waiting behind a long one."""
+    return max(2, (os.cpu_count() or 1) // 4)
+
+
+@dataclass(frozen=True)
+class Config:
+    """The server and its workers must agree on `data_dir` and `database_url`."""
+
+    data_dir: Path = Path("ifcplan-data")
+    database_url: str | None = None  # SQLite in the data folder, if absent
+    token: str | None = None
+    allowed_hosts: tuple[str, ...] = ()
+    max_upload_mb: int = 1024
+    max_time_limit: float = 3600
+    max_queue: int = 50
+    job_timeout: float = 1800  # seconds that a job may take on top of its search
+    job_memory_mb: int | None = None  # half of the machine's, if absent

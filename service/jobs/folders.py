@@ -1,0 +1,118 @@
+"""The data folder.
+
+incoming/           uploads on their way in, scratch space, and what is being deleted
+jobs/ID/uploads/    what came with the order, until the job ends
+jobs/ID/try-N/      the work of one try. The database says which try counts, so no two ever write to one place
+"""
+
+import errno
+import os
+import re
+import secrets
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from importlib.metadata import distributions
+from pathlib import Path
+
+from service.jobs.records import Job
+
+VERSION = next((found.version for found in distributions(name="ifcplan")), "uninstalled")
+# Files that are derived from a plan. Each release makes its own, so their form is free to change.
+CACHE = f"cache-{VERSION}"
+STUDY = "result.json"
+DISK_FULL = "The server's disk is full. Delete plans that are no longer needed, or make room, and try again."
+
+_ABANDONED_SECONDS = 24 * 3600
+_OUR_FOLDERS = r"jobs|incoming|[0-9a-f]{12,16}|\.[0-9a-f]{12}|try-\d+|uploads|in|\d+|out|new|plan-inputs|models|quotas"
+
+
+def new_id() -> str:
+    return secrets.token_hex(8)
+
+
+def is_disk_full(error: BaseException | None) -> bool:
+    """Whether lack of room caused this error, however a library has wrapped it."""
+    while error is not None:
+        no_room = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
+        if no_room or getattr(error, "sqlite_errorname", None) == "SQLITE_FULL":
+            return True
+        error = error.__cause__ or error.__context__
+    return False
+
+
+def link_or_copy(source: Path, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        os.link(source, target)
+    except OSError:
+        shutil.copyfile(source, target)
+
+
+class Folders:
+    """Every name here is ours. A user's file name is only ever the last part of a path inside one try."""
+
+    def __init__(self, root: Path) -> None:
+        self.root = root.resolve()
+        self.incoming = self.root / "incoming"
+
+    def create(self) -> None:
+        """Make the folders, and clear away what a killed process left on its way in or out."""
+        (self.root / "jobs").mkdir(parents=True, exist_ok=True)
+        self.incoming.mkdir(exist_ok=True)
+        for path in self.incoming.iterdir():
+            with suppress(OSError):
+                if time.time() - path.stat().st_mtime > _ABANDONED_SECONDS:
+                    shutil.rmtree(path) if path.is_dir() else path.unlink()
+
+    def job(self, job_id: str) -> Path:
+        return self.root / "jobs" / job_id
+
+    def uploads(self, job_id: str) -> Path:
+        return self.job(job_id) / "uploads"
+
+    def work(self, job: Job) -> Path:
+        return self.job(job.id) / f"try-{job.tries}"
+
+    def result(self, job: Job) -> Path:
+        """The folder of a finished plan or study."""
+        return self.work(job) / "out"
+
+    @contextmanager
+    def scratch(self) -> Iterator[Path]:
+        folder = self.incoming / new_id()
+        folder.mkdir()
+        try:
+            yield folder
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
+
+    def keep_uploads(self, scratch: Path, job_id: str) -> None:
+        """Make a scratch folder a job's uploads, and return once they would survive a power cut."""
+        for path in scratch.iterdir():
+            with path.open("rb+") as file:
+                os.fsync(file.fileno())
+        self.job(job_id).mkdir()
+        uploads = scratch.rename(self.uploads(job_id))
+        for folder in (uploads, *uploads.parents[:2]):
+            with suppress(OSError):  # Windows cannot open a folder, and journals its entries by itself.
+                descriptor = os.open(folder, os.O_RDONLY)
+                try:
+                    os.fsync(descriptor)
+                finally:
+                    os.close(descriptor)
+
+    def keep_only_result(self, job: Job) -> None:
+        for path in [*self.job(job.id).glob("*"), *self.work(job).glob("*")]:
+            if path not in (self.work(job), self.result(job)):
+                shutil.rmtree(path, ignore_errors=True)
+
+    def remove(self, job_id: str) -> None:
+        shutil.rmtree(self.job(job_id), ignore_errors=True)
+
+    def hide(self, text: str) -> str:
+        """A message with our folders taken out of its paths, which leaves the user's own file names."""
+        ours = re.escape(str(self.root)) + rf"(?:[\\/](?:{_OUR_FOLDERS})(?![\w.-]| \w+\.\w))*"
+        text = re.sub(ours + r"([\\/])?", lambda found: "" if found[1] else "the plan", text)
+        return text.encode("utf-8", "replace").decode("utf-8")

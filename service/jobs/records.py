@@ -1,0 +1,102 @@
+"""What is stored about a job: what was ordered, how far it has come and how it ended."""
+
+from datetime import date
+from typing import Literal
+
+from scheduler.document import Document, Value
+from scheduler.progress import Progress
+
+Status = Literal["queued", "running", "done", "failed", "cancelled"]
+PlanKind = Literal["models", "project", "variant", "replan", "adopted", "cheapest"]
+StudyKind = Literal["curve", "limits"]
+# These are not queued: a request waits for them, and what they make is kept beside the plan.
+ErrandKind = Literal["index", "export", "progress-sheet", "comparison", "quotas"]
+
+UNFINISHED = ("queued", "running")
+
+
+class Upload(Value):
+    """A file that came with an order. `name` is the user's, made safe. `stored` is ours."""
+
+    field: str
+    name: str
+    stored: str
+
+    @property
+    def is_table(self) -> bool:
+        return self.name.lower().endswith((".csv", ".tsv", ".txt"))
+
+
+class Order(Document):
+    """What a child process is to do. Each kind reads the fields that it needs."""
+
+    format: Literal["ifcplan-order/1"] = "ifcplan-order/1"
+    kind: PlanKind | StudyKind | ErrandKind
+    time_limit: float = 0
+    uploads: list[Upload] = []
+    sample: str | None = None
+    start: date | None = None
+    default_quotas: bool = False
+    deadline: int | date | None = None
+    point: int | None = None
+    as_of: date | None = None
+    use_productivity: bool = False
+    by_element: bool = False
+    export: str | None = None
+
+
+class Failure(Value):
+    """Why a request or a job failed. `message` stands alone. `problems` are its points, if it has several."""
+
+    code: str
+    message: str
+    problems: list[str] = []
+
+
+class Summary(Value):
+    """The headline figures of a finished plan. `quotas` names its own quota tables, if it has any."""
+
+    duration: int
+    cost: float
+    currency: str | None = None
+    start_date: date | None = None
+    finish_date: date | None = None
+    optimal: bool
+    activities: int
+    elements: int
+    warnings: int
+    quotas: str | None = None
+
+
+class Outcome(Value):
+    """How one try of a job ended."""
+
+    status: Literal["done", "failed", "cancelled"]
+    summary: Summary | None = None
+    error: Failure | None = None
+
+    @classmethod
+    def failed(cls, code: str, message: str) -> "Outcome":
+        return cls(status="failed", error=Failure(code=code, message=message))
+
+
+class Job(Value):
+    """A row of the jobs table. The number of `tries` tells the latest try from every earlier one."""
+
+    id: str
+    kind: PlanKind | StudyKind
+    name: str
+    parent_id: str | None = None
+    ordered: Order
+    status: Status
+    progress: Progress | None = None
+    summary: Summary | None = None
+    error: Failure | None = None
+    stop_requested: bool
+    tries: int
+    crashes: int
+    worker: str | None = None
+    heartbeat: float | None = None
+    created_at: float
+    started_at: float | None = None
+    finished_at: float | None = None

@@ -1,0 +1,152 @@
+"""A child process under limits of time and memory. Whatever it does, its parent learns how it ended."""
+
+import os
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+from typing import Self
+
+import psutil
+from pydantic import ValidationError
+
+from scheduler.progress import Progress
+from service.jobs.config import Config
+from service.jobs.guard import family, kill_all
+from service.jobs.messages import STOP, Assignment, Report
+from service.jobs.records import Outcome
+
+CHILD_MODULE = "service.jobs.child"
+# A search that is asked to stop has this long to hand over its best schedule.
+STOP_SECONDS = 60.0
+
+_POLL_SECONDS = 0.25
+_SECRETS = ("IFCPLAN_TOKEN", "IFCPLAN_DATABASE_URL")
+_DOING = {
+    "takeoff": "measuring the model",
+    "planning": "applying the quota tables",
+    "solving": "optimising",
+    "exporting": "writing the results",
+}
+
+
+class Child:
+    """Leaving the `with` block ends the process, and all that it started."""
+
+    def __init__(self, assignment: Assignment, config: Config) -> None:
+        self.progress: Progress | None = None
+        self._assignment = assignment
+        self._outcome: Outcome | None = None
+        self._seconds = assignment.order.time_limit + config.job_timeout
+        self._memory_mb = config.job_memory_mb or psutil.virtual_memory().total // 2**21
+        self._age = 0.0
+        self._stopped_at: float | None = None
+
+    def __enter__(self) -> Self:
+        self._process = _python(CHILD_MODULE, stdout=subprocess.PIPE)
+        self._family = {psutil.Process(self._process.pid)}
+        self._reader = threading.Thread(target=self._read, daemon=True)
+        self._reader.start()
+        try:
+            self._guard = _python("service.jobs.guard", str(self._process.pid))
+        except OSError:
+            self._process.kill()
+            raise
+        self._send(self._assignment.model_dump_json().encode("utf-8") + b"\n")
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        kill_all(self._processes())
+        kill_all(family(psutil.Process(self._guard.pid)))
+        self._reader.join()
+        for process in (self._process, self._guard):
+            with suppress(OSError), process:  # This closes its pipes, and waits for it.
+                pass
+
+    def wait(self, seconds: float) -> Outcome | None:
+        """The outcome, or None if the child is still at work after so long."""
+        until = time.monotonic() + seconds
+        while True:
+            before = time.monotonic()
+            self._reader.join(_POLL_SECONDS)
+            # Time in which the whole machine slept is not the job's.
+            self._age += min(time.monotonic() - before, 10 * _POLL_SECONDS)
+            if not self._reader.is_alive() or self._process.poll() is not None:
+                kill_all(self._processes())
+                self._reader.join()
+                return self._outcome or self._crash()
+            if (outcome := self._over_limit()) or time.monotonic() >= until:
+                return outcome
+
+    def stop(self) -> None:
+        """Ask the search to end with its best schedule. Before the search, there is nothing to keep."""
+        if self._stopped_at is None:
+            self._stopped_at = self._age
+            self._send(STOP)
+
+    def _over_limit(self) -> Outcome | None:
+        stage = self.progress.stage if self.progress else None
+        if self._stopped_at is not None:
+            is_handing_over = stage == "solving" and self._age < self._stopped_at + STOP_SECONDS
+            if not is_handing_over and stage != "exporting":
+                return Outcome(status="cancelled")
+        if self._age > self._seconds:
+            return Outcome.failed(
+                "time_limit",
+                f"The job was ended after {self._seconds:g} seconds, while {self._doing()}. "
+                "Send a smaller model, or start the service with a higher --job-timeout.",
+            )
+        if sum(map(_memory, self._processes())) > self._memory_mb * 2**20:
+            return Outcome.failed(
+                "memory_limit",
+                f"The job needed more than {self._memory_mb:,} MB of memory while {self._doing()}. "
+                "Send a smaller model, or start the service with a higher --job-memory-mb.",
+            )
+        return None
+
+    def _crash(self) -> Outcome:
+        return Outcome.failed(
+            "crashed",
+            f"The job's process crashed while {self._doing()} (exit status {self._process.wait()}). "
+            "The input may be damaged, or the machine may be short of memory.",
+        )
+
+    def _doing(self) -> str:
+        return _DOING[self.progress.stage] if self.progress else "reading its input"
+
+    def _processes(self) -> set[psutil.Process]:
+        """Descendants are remembered, since a crash cuts them off from the child."""
+        self._family = {each for known in self._family if known.is_running() for each in family(known)}
+        return self._family
+
+    def _send(self, line: bytes) -> None:
+        assert self._process.stdin is not None
+        with suppress(OSError):  # It has ended, which `wait` will find.
+            self._process.stdin.write(line)
+            self._process.stdin.flush()
+
+    def _read(self) -> None:
+        assert self._process.stdout is not None
+        for line in self._process.stdout:
+            with suppress(ValidationError):  # A crash can cut a line short.
+                report = Report.model_validate_json(line)
+                self.progress = report.progress or self.progress
+                if report.outcome:
+                    self._outcome = report.outcome
+                    return
+
+
+def _python(module: str, *arguments: str, stdout: int | None = None) -> subprocess.Popen[bytes]:
+    # The process finds the same packages as this one. It reads users' files, so it is told no secrets.
+    environment = {name: value for name, value in os.environ.items() if name not in _SECRETS}
+    environment["PYTHONPATH"] = os.pathsep.join(sys.path)
+    command = [sys.executable, "-P", "-m", module, *arguments]
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=stdout, env=environment)
+
+
+def _memory(process: psutil.Process) -> int:
+    try:
+        return process.memory_info().rss
+    except psutil.Error:
+        return 0

@@ -1,0 +1,195 @@
+"""What each kind of order does, in its child process. Each is a call of the same functions that the commands use."""
+
+import zipfile
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from threading import Event
+from typing import Any
+
+from sample_models import SAMPLES
+from scheduler.files import replacing
+from scheduler.formats import read_project
+from scheduler.progress import OnProgress, Progress
+from scheduler.whatif.results import Tradeoff
+from service import pipeline, whatif
+from service.exports import registry
+from service.jobs.folders import STUDY, link_or_copy
+from service.jobs.index import write_index
+from service.jobs.messages import Assignment
+from service.jobs.records import Order, Summary
+from service.saved_plan import Plan
+
+
+@dataclass(frozen=True)
+class _Task:
+    assignment: Assignment
+    on_progress: OnProgress
+    stop: Event
+
+    @property
+    def order(self) -> Order:
+        return self.assignment.order
+
+    @property
+    def output(self) -> Path:
+        return self.assignment.output
+
+    @property
+    def source(self) -> Path:
+        return self.assignment.plans[0]
+
+    @property
+    def search(self) -> dict[str, Any]:
+        return {"time_limit": self.order.time_limit, "on_progress": self.on_progress, "stop": self.stop}
+
+    def files(self, field: str, *, together: bool = False) -> list[Path]:
+        """Uploads under the names that they came with, which messages and exports then use."""
+        assert self.assignment.uploads is not None
+        paths = []
+        for upload in self.order.uploads:
+            if upload.field == field:
+                paths.append(self.assignment.scratch / (field if together else upload.stored) / upload.name)
+                link_or_copy(self.assignment.uploads / upload.stored, paths[-1])
+        return paths
+
+    def file(self, field: str) -> Path | None:
+        return next(iter(self.files(field)), None)
+
+    def quotas(self) -> Path | None:
+        """A workbook, or a folder of tables."""
+        files = self.files("quotas", together=True)
+        if any(upload.field == "quotas" and upload.is_table for upload in self.order.uploads):
+            return files[0].parent
+        return next(iter(files), None)
+
+
+def carry_out(assignment: Assignment, on_progress: OnProgress, stop: Event) -> Summary | None:
+    """Do the work. If it makes a plan, give that plan's figures."""
+    plan = _TASKS[assignment.order.kind](_Task(assignment, on_progress, stop))
+    if plan is None:
+        return None
+    on_progress(Progress("exporting", "Preparing the page"))
+    write_index(plan)
+    schedule = plan.schedule
+    return Summary(
+        duration=schedule.duration,
+        cost=schedule.cost.total,
+        currency=plan.project.currency,
+        start_date=schedule.start_date,
+        finish_date=schedule.finish_date,
+        optimal=schedule.status == "optimal",
+        activities=len(schedule.activities),
+        elements=len({(row.file, row.global_id) for row in plan.quantities.elements}),
+        warnings=len(plan.quantities.warnings),
+        quotas=plan.quotas and plan.quotas.name,
+    )
+
+
+def _from_models(task: _Task) -> Plan:
+    return _plan(task, [SAMPLES[task.order.sample]] if task.order.sample else task.files("model"))
+
+
+def _variant(task: _Task) -> Plan:
+    source = task.source
+    if not Plan(source).quantities.files:
+        return pipeline.plan_project(Plan(source).project, task.output, **task.search)
+    if task.order.default_quotas and (own := Plan(source).quotas):
+        # The pipeline takes over the tables that it finds, so it is shown the folder without them.
+        source = task.assignment.scratch / "out"
+        for path in task.source.rglob("*"):
+            if path.is_file() and not path.is_relative_to(own) and not path.name.startswith("."):
+                link_or_copy(path, source / path.relative_to(task.source))
+    return _plan(task, [source])
+
+
+def _plan(task: _Task, models: list[Path]) -> Plan:
+    quotas, settings = task.quotas(), task.file("settings")
+    return pipeline.plan(models, task.output, quotas=quotas, settings=settings, start=task.order.start, **task.search)
+
+
+def _from_project(task: _Task) -> Plan:
+    return pipeline.plan_project(read_project(task.files("project")[0]), task.output, **task.search)
+
+
+def _replan(task: _Task) -> Plan:
+    assert task.order.as_of is not None
+    return whatif.replan(
+        task.source,
+        task.output,
+        as_of=task.order.as_of,
+        progress=task.file("progress"),
+        models=task.files("model"),
+        use_productivity=task.order.use_productivity,
+        **task.search,
+    )
+
+
+def _adopted(task: _Task) -> Plan:
+    assert task.order.point is not None
+    point = Tradeoff.load(task.files("curve")[0]).points[task.order.point]
+    return whatif.adopt(task.source, point, task.output, on_progress=task.on_progress)
+
+
+def _cheapest(task: _Task) -> Plan:
+    [point] = whatif.explore(task.source, deadline=task.order.deadline, **task.search).points
+    return whatif.adopt(task.source, point, task.output, on_progress=task.on_progress)
+
+
+def _curve(task: _Task) -> None:
+    whatif.explore(task.source, **task.search).save(task.output / STUDY)
+
+
+def _limits(task: _Task) -> None:
+    whatif.rank_limits(task.source, **task.search).save(task.output / STUDY)
+
+
+def _index(task: _Task) -> None:
+    write_index(Plan(task.source))
+
+
+def _export(task: _Task) -> None:
+    assert task.order.export is not None
+    _zip(registry.export(Plan(task.source), task.order.export, on_progress=task.on_progress), task.output)
+
+
+def _progress_sheet(task: _Task) -> None:
+    whatif.write_progress_sheet(task.source, task.output, as_of=task.order.as_of, by_element=task.order.by_element)
+
+
+def _comparison(task: _Task) -> None:
+    whatif.compare(*task.assignment.plans).save(task.output)
+
+
+def _quotas(task: _Task) -> None:
+    """A plan's own tables in one archive, or else the default workbook."""
+    from ifc_extract.planning.templates import write_default_quotas
+
+    if task.assignment.plans and (own := Plan(task.source).quotas):
+        _zip(sorted(own.iterdir()), task.output)
+    else:
+        write_default_quotas(task.output)
+
+
+def _zip(files: Iterable[Path], target: Path) -> None:
+    if target.suffix == ".zip":
+        with replacing(target) as draft, zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
+            for path in files:
+                archive.write(path, path.name)
+
+
+_TASKS: dict[str, Callable[[_Task], Plan | None]] = {
+    "models": _from_models,
+    "project": _from_project,
+    "variant": _variant,
+    "replan": _replan,
+    "adopted": _adopted,
+    "cheapest": _cheapest,
+    "curve": _curve,
+    "limits": _limits,
+    "index": _index,
+    "export": _export,
+    "progress-sheet": _progress_sheet,
+    "comparison": _comparison,
+    "quotas": _quotas,
+}

@@ -1,0 +1,120 @@
+"""Compiling the kernels once, in a process of their own, so that a search never has to wait for the compiler.
+
+`python -m scheduler.solvers.compiled` does it ahead of time.
+"""
+
+import hashlib
+import importlib
+import importlib.util
+import inspect
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+_KERNELS = Path(__file__).parent / "kernels"
+# The functions that Python calls, by module. They are compiled in this order.
+_ENTRY_POINTS = {"placing": "schedule_list"}
+_lock = threading.Lock()
+_compiler: threading.Thread | None = None
+
+
+def is_ready(name: str) -> bool:
+    """Whether a kernel can be had without waiting. If not, it is now being compiled."""
+    global _compiler
+    if _marker(name).exists():
+        return True
+    with _lock:
+        if _compiler is None:
+            _compiler = threading.Thread(target=_compile_elsewhere, daemon=True)
+            _compiler.start()
+    # If that process failed, `kernel` compiles here.
+    return not _compiler.is_alive()
+
+
+def kernel(name: str) -> Callable[..., Any]:
+    """The compiled form of an entry point. It releases the GIL."""
+    with _lock:
+        return _dispatchers()[name]
+
+
+def _compile_elsewhere() -> None:
+    paths = os.pathsep.join([str(Path(__file__).parents[2]), *filter(None, sys.path)])
+    try:
+        subprocess.run(
+            [sys.executable, "-P", "-m", "scheduler.solvers.compiled"],
+            env=os.environ | {"PYTHONPATH": paths},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            check=False,
+            start_new_session=True,  # Ctrl-C ends the search, and leaves the compiler to finish for next time.
+        )
+    except OSError:
+        return
+
+
+def _marker(name: str) -> Path:
+    return _folder() / f"{name}.ready"
+
+
+@cache
+def _folder() -> Path:
+    """numba notices a change only in an entry point's own file, so each version of the kernels has its own folder."""
+    numba = importlib.util.find_spec("numba")
+    assert numba is not None and numba.origin is not None
+    sources = [Path(__file__), Path(__file__).with_name("tables.py"), *sorted(_KERNELS.glob("*.py"))]
+    stamps = [(str(path), path.stat().st_mtime_ns) for path in (*sources, Path(numba.origin))]
+    version = hashlib.sha256(repr((stamps, sys.version, platform.machine())).encode()).hexdigest()[:16]
+    own = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    for root in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), _KERNELS / "__pycache__", own)):
+        folder = Path(root) / f"ifcplan-{version}"
+        try:
+            if folder.is_absolute() or root != own:
+                folder.mkdir(parents=True, exist_ok=True)
+                tempfile.TemporaryFile(dir=folder).close()
+                return folder.resolve()
+        except OSError:
+            continue
+    return Path(tempfile.mkdtemp(prefix="ifcplan-"))
+
+
+@cache
+def _dispatchers() -> dict[str, Callable[..., Any]]:
+    import numba
+    from numba.extending import register_jitable
+
+    # Without numba's reference counts, which kernels that allocate nothing do not need, calls cost far less.
+    options = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+    dispatchers = {}
+    shared_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_folder())
+    try:
+        for module_name, entry_point in _ENTRY_POINTS.items():
+            module = importlib.import_module(f"scheduler.solvers.kernels.{module_name}")
+            for name, function in inspect.getmembers(module, inspect.isfunction):
+                if function.__module__ == module.__name__:
+                    register_jitable(forceinline=name != entry_point, **options)(function)
+            dispatchers[entry_point] = numba.njit(cache=True, nogil=True, **options)(getattr(module, entry_point))
+    finally:
+        numba.config.CACHE_DIR = shared_folder
+    return dispatchers
+
+
+def compile_all() -> None:
+    """Run each kernel on a tiny project, which fills the cache."""
+    from scheduler.solvers.warming import WARM_UPS
+
+    for name in _ENTRY_POINTS.values():
+        WARM_UPS[name]()
+        _marker(name).touch()
+
+
+if __name__ == "__main__":
+    # By its own name, so that the kernels are registered only once.
+    importlib.import_module("scheduler.solvers.compiled").compile_all()

@@ -1,0 +1,189 @@
+"""Whole schedules from a few numbers: a price for each resource, and a method for each group.
+
+Activities are listed by their latest start. Each takes the mode with the least finish plus price, where the price
+is in days, for the share of each resource that the mode uses up. Tuning the prices gives most of what can be gained.
+"""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from scheduler.solvers.kernels.placing import ANY_MODE, ANY_PACE, KEEP_MODE
+from scheduler.solvers.listing import Listed, Lister
+from scheduler.solvers.problem import NEVER, Floats, Ints
+from scheduler.solvers.run import COST, DURATION, Run, Stage
+from scheduler.solvers.sequencing import sequence
+from scheduler.solvers.solution import Reference
+
+_BARRED = 1e7
+# Uncompiled, the list scheduler tries every mode only in a project with up to this many.
+_MODES_UNCOMPILED = 12_000
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """`weights` has one for each trade, one for each budget, and the last for cost.
+
+    `methods` is for each unit that chooses before the list is made. A `barred` method is not used where there is a
+    choice, which saves its set-up cost. `pace` sets the durations, from quickest to slowest, that order the list.
+    """
+
+    weights: tuple[float, ...]
+    methods: tuple[int, ...]
+    barred: frozenset[int] = frozenset()
+    pace: int = 0
+
+
+class Greedy:
+    """A unit is a method group, or a lone activity that holds stock and so decides which lists are safe."""
+
+    def __init__(self, run: Run, lister: Lister) -> None:
+        self.run, self.lister = run, lister
+        self.problem = problem = run.problem
+        peaks = np.array([max(limit.peak, 1) for limit in problem.trades])
+        cost = problem.cost / max(problem.day_cost, problem.cost.mean() / 4, 1)
+        self._shares = np.column_stack((problem.work / peaks, problem.take / problem.budget_step, cost))
+        holders = {claim.holder for claim in problem.claims if claim.until != NEVER}
+        units = [*problem.groups, *([j] for j in sorted(holders.difference(*problem.groups)))]
+        choices = [tuple(dict.fromkeys(problem.method[problem.modes_of(unit[0])].tolist())) for unit in units]
+        self._choices = [choice for choice in choices if len(choice) > 1]
+        self._unit_of = np.full(problem.size, -1)
+        for number, unit in enumerate(unit for unit, choice in zip(units, choices, strict=True) if len(choice) > 1):
+            self._unit_of[unit] = number
+        self._setting = lru_cache(maxsize=8)(self._new_setting)
+        self._priority = lru_cache(maxsize=8)(self._new_priority)
+
+    def first_recipes(self) -> list[Recipe]:
+        """The likeliest to be good, then the likeliest to be valid: the quickest modes, and the least held stock."""
+        problem = self.problem
+        cost_leads = self.run.goals[0] == COST
+        weights = (0.2 if cost_leads else 1.0,) * len(problem.trades) + (0.3,) * len(problem.budgets)
+        weights += (3.0 if cost_leads else 0.05,)
+        held = np.zeros(len(problem.duration))
+        for holder, _, store, slot in problem.claims:
+            modes = problem.modes_of(holder)
+            held[modes] += problem.claimed[modes, slot] / max(problem.stores[store].peak, 1e-3)
+        held = 100 * np.where(held > 1, 100 * held, held)
+        drawn = 100 * (problem.take / np.maximum(problem.budget, 1e-3)).sum(axis=1)
+        methods = self._methods_by(problem.duration + self._shares @ weights + np.where(held > 100, held, 0))
+        quick = tuple(weight / 20 for weight in weights)
+        safe = self._methods_by(held + drawn)
+        return [Recipe(weights, methods), Recipe(quick, methods), Recipe(weights, safe), Recipe(quick, safe)]
+
+    def price(self, recipe: Recipe) -> Floats:
+        return self._shares @ recipe.weights  # type: ignore[no-any-return]
+
+    def build(self, recipe: Recipe) -> Listed | None:
+        problem = self.problem
+        barred, mode, order = self._setting(recipe.methods, recipe.barred, recipe.pace)
+        price = self.price(recipe) + barred
+        freedom = np.where(self._unit_of < 0, ANY_MODE, ANY_PACE)
+        if not self.lister.is_compiled and len(price) > _MODES_UNCOMPILED:
+            mode = problem.best_modes(
+                price + problem.duration + _BARRED * (problem.option != problem.option[mode][problem.activity])
+            )
+            freedom[:] = KEEP_MODE
+        self.run.timer.charge(2e-4 + 4e-8 * len(price))
+        return self.lister.schedule(order, mode, freedom, price)
+
+    def follow(self, reference: Reference, freedom: int) -> Listed | None:
+        """Keep to the order and the methods of an earlier schedule, which need not be valid any more."""
+        problem = self.problem
+        recipe = self.first_recipes()[0]
+        far = np.where(
+            reference.known[problem.activity],
+            1e3 * (problem.option != problem.option[reference.mode][problem.activity]),
+            0,
+        )
+        barred, mode, _ = self._setting(self._methods_by(far + self.price(recipe) * 1e-3), frozenset(), 0)
+        mode = np.where(reference.known & (barred[reference.mode] == 0), reference.mode, mode)
+        # An activity that is new goes just before the first that waits for it, or else after those it waits for.
+        priority = np.where(reference.known, reference.start + 1e-6 * problem.duration[mode], -1.0)
+        priority = np.minimum(
+            np.maximum(priority, problem.network.earliest[::2]), self.lister.layout.activities["last_start"]
+        )
+        order = sequence(problem, priority, mode)
+        freedoms = np.where(reference.known, freedom, ANY_MODE)
+        freedoms = np.where(self._unit_of < 0, freedoms, np.minimum(freedoms, ANY_PACE))
+        return self.lister.schedule(order, mode, freedoms, self.price(recipe) + barred)
+
+    def merit(self, listed: Listed | None) -> tuple[float, ...]:
+        """Lower is better. Ties go to the schedule that gets its work done sooner."""
+        if listed is None:
+            return (np.inf,)
+        solution, run = listed.solution, self.run
+        overrun = max(0, solution.duration - run.last_day)
+        lead = solution.cost if run.goals[0] == COST else solution.duration
+        return listed.faults, overrun, lead, float(solution.finish.mean())
+
+    def tune(
+        self, stage: Stage, recipe: Recipe, random: np.random.Generator, tries: int
+    ) -> tuple[Recipe, Listed | None]:
+        """Keep each random change to the recipe that is no worse."""
+        best = self.build(recipe)
+        merit = self.merit(best)
+        for _ in range(tries):
+            if stage.is_over:
+                break
+            listed = self.build(trial := self._vary(recipe, random))
+            if listed and (trial_merit := self.merit(listed)) <= merit:
+                recipe, best, merit = trial, listed, trial_merit
+                self.run.offer(listed.solution)
+        return recipe, best
+
+    def _vary(self, recipe: Recipe, random: np.random.Generator) -> Recipe:
+        draw, setups = random.random(), np.flatnonzero(self.problem.setup)
+        if draw < 0.2 and self._choices:
+            # One unit changes its method, alone or with some or all of the others that have the same choice.
+            unit, share = random.integers(len(self._choices)), random.choice([0, 0.15, 1])
+            method = random.choice([m for m in self._choices[unit] if m != recipe.methods[unit]]).item()
+            joins = random.random(len(self._choices)) < share
+            joins[unit] = True
+            pairs = zip(recipe.methods, self._choices, joins, strict=True)
+            methods = tuple(method if joined and method in choice else old for old, choice, joined in pairs)
+            return replace(recipe, methods=methods)
+        if 0.2 <= draw < 0.25 and len(setups):
+            return replace(recipe, barred=recipe.barred ^ {random.choice(setups).item()})
+        if 0.25 <= draw < 0.28:
+            return replace(recipe, pace=int(random.integers(4)))
+        weights = np.array(recipe.weights)
+        changed = random.random(len(weights)) < random.choice([0.15, 0.4])
+        changed[random.integers(len(weights))] = True
+        steps = random.normal(0, random.choice([0.2, 0.6, 1.5]), 1 if draw > 0.85 else len(weights))
+        weights *= np.exp(steps if draw > 0.85 else steps * changed)
+        return replace(recipe, weights=tuple(np.clip(weights, 1e-3, 1e4).tolist()))
+
+    def _methods_by(self, by_mode: Floats) -> tuple[int, ...]:
+        """For each unit, the method whose best modes add up to the least."""
+        problem = self.problem
+        firsts = problem.option_start[:-1]
+        totals: dict[tuple[int, int], float] = {}
+        keys = zip(self._unit_of[problem.activity[firsts]].tolist(), problem.method[firsts].tolist(), strict=True)
+        for key, value in zip(keys, np.minimum.reduceat(by_mode, firsts).tolist(), strict=True):
+            totals[key] = totals.get(key, 0) + value
+        return tuple(min((totals[unit, m], m) for m in choice)[1] for unit, choice in enumerate(self._choices))
+
+    def _new_setting(self, methods: tuple[int, ...], barred: frozenset[int], pace: int) -> tuple[Floats, Ints, Ints]:
+        """The price that bars modes, the modes that spare the budgets most, and the list."""
+        problem = self.problem
+        wanted = np.array([*methods, -1])[self._unit_of][problem.activity]
+        bars = _BARRED * np.where(wanted < 0, np.isin(problem.method, list(barred)), problem.method != wanted)
+        bars -= problem.least(bars)[problem.activity]
+        weights = 1 / np.maximum(problem.budget, 1e-3)
+        for step in range(40):
+            mode = problem.best_modes(bars + problem.take @ weights + 1e-12 * problem.duration)
+            if not (over := problem.take[mode].sum(axis=0) > problem.budget).any():
+                break
+            weights[over] *= 1 + 2 / (step + 2)
+            weights /= max(weights @ problem.budget, 1e-9)
+        return bars, mode, sequence(problem, self._priority(pace), mode)
+
+    def _new_priority(self, pace: int) -> Floats:
+        problem, network = self.problem, self.problem.network
+        load = self._shares[:, : len(problem.trades)].sum(axis=1)
+        durations = problem.duration[problem.best_modes(problem.duration + (1, 0, 3, 10)[pace] * load)]
+        end = max(self.run.shortest, int(self.run.bound(DURATION)))
+        latest = np.array(network.latest(2 * end, durations.tolist())[::2], float)
+        # Work with a date of its own goes first once that date is near, however soon the project could end.
+        return np.minimum(latest - end, self.lister.layout.activities["last_start"] - 1e-3)

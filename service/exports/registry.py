@@ -10,6 +10,7 @@ from pathlib import Path
 from scheduler.errors import InputError, suggest
 from scheduler.progress import OnProgress, Progress, ignore_progress
 from service.exports import filenames
+from service.exports.worktime import assumed_calendar
 from service.saved_plan import REPORT, Plan
 
 log = logging.getLogger(__name__)
@@ -37,7 +38,7 @@ def _without_models(plan: Plan) -> str | None:
 
 
 def _without_geometry(plan: Plan) -> str | None:
-    return None if plan.meshes.ids else "this plan has no geometry"
+    return None if plan.meshes.ids and plan.quantities.elements else "this plan has no geometry"
 
 
 @dataclass(frozen=True)
@@ -145,6 +146,9 @@ def export(plan: Plan, names: str | Sequence[str], *, on_progress: OnProgress = 
         log.warning(message)
 
     possible = [name for name in wanted if name not in obstacles]
+    if set(possible) - {"html"} and not (plan.schedule.calendar or plan.project.calendar):
+        start = assumed_calendar(plan).start
+        log.warning(f"The project has no calendar, so its exports assume work from Monday to Friday from {start}.")
     written: list[Path] = []
     for done, name in enumerate(possible):
         on_progress(Progress("exporting", f"Writing {FORMATS[name].title}", done / len(possible)))

@@ -79,13 +79,16 @@ def write_csv(path: StrPath, columns: Columns, rows: Rows) -> None:
         csv.writer(file).writerows([_csv_cell(cell) for cell in row] for row in chain([titles], rows))
 
 
+def csv_text(cell: str) -> str:
+    """Text as it stands in a CSV file."""
+    text = printable(cell)
+    return f"'{text}" if _FORMULA.match(text) and not _SIGNED_NUMBER.fullmatch(text) else text
+
+
 def _csv_cell(cell: Cell) -> Cell:
     if isinstance(cell, float):
         return f"{cell + 0.0:.12g}"
-    if not isinstance(cell, str):
-        return cell
-    text = printable(cell)
-    return f"'{text}" if _FORMULA.match(text) and not _SIGNED_NUMBER.fullmatch(text) else text
+    return csv_text(cell) if isinstance(cell, str) else cell
 
 
 def _add_table(workbook: Any, name: str, columns: list[Column], rows: Iterator[Sequence[Cell]]) -> Any:

@@ -1,0 +1,1 @@
+"""IFC 4D: a copy of each model with the schedule inside."""

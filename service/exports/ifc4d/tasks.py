@@ -1,0 +1,119 @@
+"""The work plan and its schedule: the tree of tasks, their times and links, and the calendar."""
+
+from datetime import date, datetime, timedelta
+
+from service.exports.ifc4d.entities import MAX_LABEL, Entity, Maker, days
+from service.exports.logic import Logic, Relation, task_notes
+from service.exports.programme import Group, Programme, Task
+from service.exports.text import one_line, shortened
+from service.exports.worktime import WorkTime
+
+_SEQUENCE_TYPES = {"FS": "FINISH_START", "SS": "START_START", "FF": "FINISH_FINISH", "SF": "START_FINISH"}
+
+
+def add_schedule(maker: Maker, programme: Programme, logic: Logic) -> tuple[list[Entity], dict[Task, Entity]]:
+    """Gives the plan and the calendar, for the project to declare, and the entity of each task."""
+    root = programme.root
+    whole = {
+        "Name": shortened(f"{programme.name} (ifcplan)", MAX_LABEL),
+        "CreationDate": datetime.now().isoformat(timespec="seconds"),
+        "Duration": days(programme.schedule.duration),
+        "StartTime": programme.time.span(0, 0)[0].isoformat(),
+        "FinishTime": root.finish.isoformat(),
+        "PredefinedType": "PLANNED",
+    }
+    work_plan, schedule = (maker.rooted(each, [], **whole) for each in ("IfcWorkPlan", "IfcWorkSchedule"))
+    maker.rooted("IfcRelAggregates", [], RelatingObject=work_plan, RelatedObjects=[schedule])
+
+    groups, tasks = {root: _summary(maker, root, "0")}, {}
+    for number, _, node in root.walk():
+        if isinstance(node, Group):
+            groups[node] = _summary(maker, node, ".".join(map(str, number)))
+        else:
+            tasks[node] = _task(maker, node, logic)
+    for group, entity in groups.items():
+        maker.nest(entity, [groups[each] if isinstance(each, Group) else tasks[each] for each in group.children])
+    maker.control(schedule, [groups[root]])
+    for relation in logic.relations:
+        _sequence(maker, relation, tasks)
+    # Tasks inherit the calendar of the task that they hang from.
+    calendar = _calendar(maker, programme.time)
+    maker.control(calendar, [groups[root]])
+    return [work_plan, calendar], tasks
+
+
+def _times(maker: Maker, node: Group | Task, duration: int, **more: object) -> Entity:
+    dates = {"ScheduleStart": node.start.isoformat(), "ScheduleFinish": node.finish.isoformat()}
+    return maker.plain("IfcTaskTime", DurationType="WORKTIME", ScheduleDuration=days(duration), **dates, **more)
+
+
+def _summary(maker: Maker, group: Group, outline: str) -> Entity:
+    start, finish = group.days
+    return maker.rooted(
+        "IfcTask",
+        ["group", *group.path],
+        Name=shortened(group.name, MAX_LABEL),
+        Identification=outline,
+        IsMilestone=False,
+        TaskTime=_times(maker, group, finish - start),
+        PredefinedType="NOTDEFINED",
+    )
+
+
+def _task(maker: Maker, task: Task, logic: Logic) -> Entity:
+    line = task.line
+    total_float = None if line.total_float is None else days(line.total_float)
+    return maker.rooted(
+        "IfcTask",
+        ["task", task.id],
+        Name=shortened(task.name, MAX_LABEL),
+        Identification=task.code[:MAX_LABEL],
+        LongDescription="; ".join(task_notes(task, logic)),
+        WorkMethod=shortened(task.method_name, MAX_LABEL),
+        IsMilestone=line.duration == 0,
+        TaskTime=_times(maker, task, line.duration, TotalFloat=total_float, IsCritical=line.critical),
+        # Bonsai shows the outputs of a CONSTRUCTION task from its start, and only colours those of an OPERATION.
+        PredefinedType="CONSTRUCTION" if task.builds else "OPERATION",
+    )
+
+
+def _sequence(maker: Maker, relation: Relation, tasks: dict[Task, Entity]) -> None:
+    lag = None
+    if relation.lag:
+        length = maker.plain("IfcDuration", days(relation.lag))
+        lag = maker.plain("IfcLagTime", LagValue=length, DurationType="ELAPSEDTIME" if relation.elapsed else "WORKTIME")
+    maker.rooted(
+        "IfcRelSequence",
+        [relation.predecessor.id, relation.successor.id, relation.type],
+        Description=one_line(relation.link.reason or "") or None,
+        RelatingProcess=tasks[relation.predecessor],
+        RelatedProcess=tasks[relation.successor],
+        TimeLag=lag,
+        SequenceType=_SEQUENCE_TYPES[relation.type],
+    )
+
+
+def _calendar(maker: Maker, work: WorkTime) -> Entity:
+    hours = [maker.plain("IfcTimePeriod", begins.isoformat(), ends.isoformat()) for begins, ends in work.periods]
+    weekdays = [weekday + 1 for weekday in work.weekdays]
+    week = maker.plain("IfcRecurrencePattern", "WEEKLY", WeekdayComponent=weekdays, TimePeriods=hours)
+    working, idle = [maker.plain("IfcWorkTime", "Working week", RecurrencePattern=week)], []
+    for day, worked, name in work.exceptions():
+        (working if worked else idle).append(_one_day(maker, day, name, hours if worked else None))
+    return maker.rooted(
+        "IfcWorkCalendar",
+        [],
+        Name="Site",
+        WorkingTimes=working,
+        ExceptionTimes=idle or None,
+        PredefinedType="FIRSTSHIFT",
+    )
+
+
+def _one_day(maker: Maker, day: date, name: str, hours: list[Entity] | None) -> Entity:
+    """The pattern alone picks the day, since ifcopenshell ignores a period's start and leaves out its last day."""
+    only = {"DayComponent": [day.day], "MonthComponent": [day.month], "TimePeriods": hours}
+    pattern = maker.plain("IfcRecurrencePattern", "YEARLY_BY_DAY_OF_MONTH", **only)
+    # By position, since IFC4X3 renamed the two dates.
+    period = (day.isoformat(), (day + timedelta(days=1)).isoformat())
+    return maker.plain("IfcWorkTime", shortened(one_line(name), MAX_LABEL), None, None, pattern, *period)

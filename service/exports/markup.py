@@ -1,0 +1,40 @@
+"""Building XML files in which a user's text stays text."""
+
+from datetime import datetime, time
+from pathlib import Path
+from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
+
+from scheduler.files import replacing
+from service.exports.text import printable
+
+Field = str | int | float | bool | datetime | time | None
+
+
+def add(parent: Element, tag: str, /, **fields: Field) -> Element:
+    """A new child with an element for each field."""
+    return fill(SubElement(parent, tag), **fields)
+
+
+def fill(element: Element, /, **fields: Field) -> Element:
+    """Append an element for each field that is not None. They keep their order, which the schemas fix."""
+    for name, value in fields.items():
+        if value is not None:
+            SubElement(element, name).text = _text(value)
+    return element
+
+
+def write_xml(root: Element, path: Path) -> None:
+    indent(root, " ")
+    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="\n") as file:
+        file.write('<?xml version="1.0" encoding="UTF-8"?>\n')
+        ElementTree(root).write(file, encoding="unicode", xml_declaration=False)
+        file.write("\n")
+
+
+def _text(value: str | float | datetime | time) -> str:
+    if isinstance(value, datetime | time):
+        return value.isoformat(timespec="seconds")
+    if isinstance(value, str):
+        return printable(value)
+    # XML Schema's decimals have no exponent.
+    return f"{value:.8f}".rstrip("0").rstrip(".")

@@ -1,0 +1,304 @@
+"""Primavera P6 XML."""
+
+import html
+import re
+from datetime import date, datetime, time, timedelta
+from itertools import count
+from uuid import UUID
+from xml.etree.ElementTree import Element
+
+from service.exports import filenames
+from service.exports.assignments import Assignment
+from service.exports.logic import Logic, Target, fit_links, task_notes
+from service.exports.markup import add, fill, write_xml
+from service.exports.programme import Group, Programme, Task
+from service.exports.text import distinct, one_line, shortened
+from service.exports.worktime import WorkTime
+from service.saved_plan import Plan
+
+# One calendar serves all the lags of a project.
+P6 = Target("Primavera P6", elapsed_types=(), one_link_a_pair=False)
+
+# P6 reads the files of earlier versions, so this names an old one.
+_NAMESPACE = "http://xmlns.oracle.com/Primavera/P6/V18.8/API/BusinessObjects"
+_LINK_TYPES = {"FS": "Finish to Start", "SS": "Start to Start", "FF": "Finish to Finish", "SF": "Start to Finish"}
+_RESOURCE_TYPES = {"labour": "Labor", "equipment": "Nonlabor", "material": "Material"}
+_WEEK = {"Sunday": 6, "Monday": 0, "Tuesday": 1, "Wednesday": 2, "Thursday": 3, "Friday": 4, "Saturday": 5}
+_PROJECT = _SITE_CALENDAR = _NOTEBOOK = 1
+_RESOURCE_CALENDAR = 2
+_MAX_ID, _MAX_ACTIVITY_ID, _MAX_NAME, _MAX_ACTIVITY_NAME, _MAX_UNIT = 20, 40, 100, 120, 16
+
+ObjectIds = dict[Group | Task, int]
+
+
+def write_p6(plan: Plan) -> None:
+    """Write schedule.p6.xml. Each activity is held to its start, since waiting for a crew is not a link."""
+    programme = Programme.of(plan)
+    logic = fit_links(programme, P6)
+    root = Element("APIBusinessObjects", xmlns=_NAMESPACE)
+    units = _add_units(root, programme)
+    add(root, "NotebookTopic", AvailableForActivity=True, Name="ifcplan", ObjectId=_NOTEBOOK, SequenceNumber=1)
+    # A resource cannot have a project's calendar.
+    _add_calendar(root, programme.time, f"{_project_id(programme)} resources", _RESOURCE_CALENDAR, "Resource")
+    _add_resources(root, programme, units)
+
+    project = _add_project(root, programme)
+    _add_calendar(project, programme.time, f"{_project_id(programme)} site", _SITE_CALENDAR, "Project")
+    ids = {node: number for number, (_, _, node) in enumerate(programme.root.walk(), 1)}
+    _add_wbs(project, programme, ids)
+    _add_activities(project, programme, ids)
+    _add_assignments(project, programme, ids)
+    _add_expenses(project, programme, ids)
+    _add_notes(project, programme, ids, logic)
+    _add_relationships(project, programme, ids, logic)
+    write_xml(root, plan.folder / filenames.P6)
+
+
+def _project_id(programme: Programme) -> str:
+    """Readable, and different for names that begin alike or have no Latin letters."""
+    letters = "-".join(re.findall("[A-Za-z0-9]+", programme.name))[: _MAX_ID - 5].strip("-") or "PLAN"
+    return f"{letters}-{programme.guid('project').hex[:4]}".upper()
+
+
+def _guid(guid: UUID) -> str:
+    return f"{{{str(guid).upper()}}}"
+
+
+def _add_units(root: Element, programme: Programme) -> dict[str | None, int]:
+    materials = [each for each in programme.project.resources if each.kind != "renewable"]
+    units = list(dict.fromkeys(each.unit for each in materials if each.unit))
+    for number, name in enumerate(distinct(map(one_line, units), _MAX_UNIT), 1):
+        add(root, "UnitOfMeasure", Abbreviation=name, Name=name, ObjectId=number, SequenceNumber=number)
+    return {unit: number for number, unit in enumerate(units, 1)}
+
+
+def _add_calendar(parent: Element, work: WorkTime, name: str, number: int, kind: str) -> None:
+    def add_hours(day: Element, worked: bool) -> None:
+        for begins, ends in work.periods if worked else []:
+            last_minute = datetime.combine(date.min, ends) - timedelta(minutes=1)
+            add(day, "WorkTime", Start=begins, Finish=last_minute.time())
+
+    weekly = work.hours * len(work.weekdays)
+    calendar = add(
+        parent,
+        "Calendar",
+        HoursPerDay=work.hours,
+        HoursPerMonth=round(weekly * 52 / 12),
+        HoursPerWeek=weekly,
+        HoursPerYear=weekly * 52,
+        IsDefault=False,
+        IsPersonal=False,
+        Name=name,
+        ObjectId=number,
+        ProjectObjectId=_PROJECT if kind == "Project" else None,
+        Type=kind,
+    )
+    week = add(calendar, "StandardWorkWeek")
+    for day_name, weekday in _WEEK.items():
+        add_hours(add(week, "StandardWorkHours", DayOfWeek=day_name), weekday in work.weekdays)
+    exceptions = add(calendar, "HolidayOrExceptions")
+    for day, worked, _ in work.exceptions():
+        add_hours(add(exceptions, "HolidayOrException", Date=datetime.combine(day, time.min)), worked)
+
+
+def _add_resources(root: Element, programme: Programme, units: dict[str | None, int]) -> None:
+    resources = programme.project.resources
+    codes = distinct((one_line(resource.id) for resource in resources), _MAX_ID)
+    for number, (resource, code) in enumerate(zip(resources, codes, strict=True), 1):
+        add(
+            root,
+            "Resource",
+            CalculateCostFromUnits=True,
+            CalendarObjectId=_RESOURCE_CALENDAR,
+            DefaultUnitsPerTime=1,
+            GUID=_guid(programme.guid("resource", resource.id)),
+            Id=code,
+            IsActive=True,
+            Name=shortened(one_line(resource.label), _MAX_NAME) or code,
+            ObjectId=number,
+            ResourceType=_RESOURCE_TYPES[programme.categories[resource.id]],
+            SequenceNumber=number,
+            UnitOfMeasureObjectId=None if resource.kind == "renewable" else units.get(resource.unit),
+        )
+    rate_ids = count(1)
+    for number, resource in enumerate(resources, 1):
+        is_work = resource.kind == "renewable"
+        for day, capacity in (is_work and programme.project.steps(resource)) or [(0, 1)]:
+            add(
+                root,
+                "ResourceRate",
+                EffectiveDate=datetime.combine(programme.time.calendar.date_of(day), time.min),
+                MaxUnitsPerTime=capacity,
+                ObjectId=next(rate_ids),
+                PricePerUnit=resource.price / programme.time.hours if is_work else resource.price,
+                ResourceObjectId=number,
+            )
+
+
+def _add_project(root: Element, programme: Programme) -> Element:
+    start = programme.time.span(0, 0)[0]
+    return add(
+        root,
+        "Project",
+        ActivityDefaultActivityType="Task Dependent",
+        ActivityDefaultCalendarObjectId=_SITE_CALENDAR,
+        ActivityDefaultDurationType="Fixed Duration and Units",
+        DataDate=start,
+        GUID=_guid(programme.guid("project")),
+        Id=_project_id(programme),
+        Name=shortened(programme.name, _MAX_NAME),
+        ObjectId=_PROJECT,
+        PlannedStartDate=start,
+        ScheduledFinishDate=programme.root.finish,
+        Status="Active",
+        WBSCodeSeparator=".",
+    )
+
+
+def _add_wbs(project: Element, programme: Programme, ids: ObjectIds) -> None:
+    for number, parent, node in programme.root.walk():
+        if isinstance(node, Group):
+            add(
+                project,
+                "WBS",
+                Code=number[-1],
+                GUID=_guid(programme.guid_of(node)),
+                Name=shortened(node.name, _MAX_NAME),
+                ObjectId=ids[node],
+                ParentObjectId=ids.get(parent),
+                ProjectObjectId=_PROJECT,
+                SequenceNumber=ids[node],
+                Status="Active",
+            )
+
+
+def _add_activities(project: Element, programme: Programme, ids: ObjectIds) -> None:
+    placed = [(parent, node) for _, parent, node in programme.root.walk() if isinstance(node, Task)]
+    codes = distinct((task.code for _, task in placed), _MAX_ACTIVITY_ID)
+    for (parent, task), code in zip(placed, codes, strict=True):
+        hours = task.line.duration * programme.time.hours
+        labour, plant = (
+            sum(use.amount * hours for use in task.assignments if use.category == category)
+            for category in ("labour", "equipment")
+        )
+        add(
+            project,
+            "Activity",
+            ActualDuration=0,
+            AtCompletionDuration=hours,
+            CalendarObjectId=_SITE_CALENDAR,
+            DurationType="Fixed Duration and Units",
+            FinishDate=task.finish,
+            GUID=_guid(programme.guid_of(task)),
+            Id=code,
+            Name=shortened(task.name, _MAX_ACTIVITY_NAME),
+            ObjectId=ids[task],
+            PercentComplete=0,
+            PercentCompleteType="Duration",
+            PlannedDuration=hours,
+            PlannedFinishDate=task.finish,
+            PlannedLaborUnits=labour,
+            PlannedNonLaborUnits=plant,
+            PlannedStartDate=task.start,
+            PrimaryConstraintDate=task.start,
+            PrimaryConstraintType="Start On or After",
+            ProjectObjectId=_PROJECT,
+            RemainingDuration=hours,
+            RemainingEarlyFinishDate=task.finish,
+            RemainingEarlyStartDate=task.start,
+            RemainingLaborUnits=labour,
+            RemainingNonLaborUnits=plant,
+            StartDate=task.start,
+            Status="Not Started",
+            Type="Task Dependent" if hours else "Start Milestone",
+            WBSObjectId=ids.get(parent),
+        )
+
+
+def _add_assignments(project: Element, programme: Programme, ids: ObjectIds) -> None:
+    resource_ids = {resource.id: number for number, resource in enumerate(programme.project.resources, 1)}
+    numbers = count(1)
+    for task in programme.tasks.values():
+        hours = task.line.duration * programme.time.hours
+        # P6 allows no resources on a milestone, so its materials are expenses.
+        for use in task.assignments if hours else []:
+            units = use.amount if use.category == "material" else use.amount * hours
+            add(
+                project,
+                "ResourceAssignment",
+                ActivityObjectId=ids[task],
+                AtCompletionCost=use.cost,
+                AtCompletionUnits=units,
+                DrivingActivityDatesFlag=False,
+                FinishDate=task.finish,
+                GUID=_guid(programme.guid("assignment", task.id, use.resource.id)),
+                IsCostUnitsLinked=_follows_rate(programme, use),
+                ObjectId=next(numbers),
+                PlannedCost=use.cost,
+                PlannedFinishDate=task.finish,
+                PlannedStartDate=task.start,
+                PlannedUnits=units,
+                PlannedUnitsPerTime=units / hours,
+                ProjectObjectId=_PROJECT,
+                RateSource="Resource",
+                RateType="Price / Unit",
+                RemainingCost=use.cost,
+                RemainingDuration=hours,
+                RemainingFinishDate=task.finish,
+                RemainingStartDate=task.start,
+                RemainingUnits=units,
+                RemainingUnitsPerTime=units / hours,
+                ResourceObjectId=resource_ids[use.resource.id],
+                ResourceType=_RESOURCE_TYPES[use.category],
+                StartDate=task.start,
+            )
+
+
+def _follows_rate(programme: Programme, use: Assignment) -> bool:
+    """A quota pays for the work and not for the hours on site, so P6 must not price those again."""
+    return use.category == "material" or programme.project.cost_basis == "paid"
+
+
+def _add_expenses(project: Element, programme: Programme, ids: ObjectIds) -> None:
+    """P6 has no cost without an activity, so the project's own costs go on its first and its last."""
+    tasks, cost = programme.tasks.values(), programme.schedule.cost
+    expenses = [
+        (min(tasks, key=lambda task: task.start), "Set-up costs of the whole project", cost.setup),
+        (max(tasks, key=lambda task: task.finish), "Indirect cost of the whole project", cost.indirect),
+        *((t, one_line(use.resource.label), use.cost) for t in tasks if not t.line.duration for use in t.assignments),
+    ]
+    for number, (task, item, amount) in enumerate(expenses, 1):
+        if amount:
+            expense = add(project, "ActivityExpense", AccrualType="Uniform Over Activity", ActivityObjectId=ids[task])
+            fill(expense, ExpenseItem=shortened(item, _MAX_NAME), ObjectId=number, PlannedCost=amount, PlannedUnits=1)
+            fill(expense, PricePerUnit=amount, ProjectObjectId=_PROJECT, RemainingCost=amount, RemainingUnits=1)
+
+
+def _add_notes(project: Element, programme: Programme, ids: ObjectIds, logic: Logic) -> None:
+    for task in programme.tasks.values():
+        # A note is HTML, so its text is escaped here and again as XML.
+        paragraphs = "".join(f"<p>{html.escape(line)}</p>" for line in task_notes(task, logic))
+        add(
+            project,
+            "ActivityNote",
+            ActivityObjectId=ids[task],
+            Note=f"<html><body>{paragraphs}</body></html>",
+            NotebookTopicObjectId=_NOTEBOOK,
+            ObjectId=ids[task],
+            ProjectObjectId=_PROJECT,
+        )
+
+
+def _add_relationships(project: Element, programme: Programme, ids: ObjectIds, logic: Logic) -> None:
+    for number, relation in enumerate(logic.relations, 1):
+        add(
+            project,
+            "Relationship",
+            Lag=relation.lag * programme.time.hours,
+            ObjectId=number,
+            PredecessorActivityObjectId=ids[relation.predecessor],
+            PredecessorProjectObjectId=_PROJECT,
+            SuccessorActivityObjectId=ids[relation.successor],
+            SuccessorProjectObjectId=_PROJECT,
+            Type=_LINK_TYPES[relation.type],
+        )

@@ -1,0 +1,103 @@
+"""schedule.xlsx: the plan for those who work in a spreadsheet."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from service.exports import filenames, tables
+from service.exports.gantt import BAR_COLOUR, add_gantt_sheet
+from service.exports.programme import Programme
+from service.exports.sheets import Cell, add_blank_sheet, add_sheet, open_workbook
+from service.saved_plan import Plan
+
+_DATE_COLUMN, _FIRST_RESOURCE_COLUMN, _COST_TO_DATE_COLUMN = 1, 2, 5
+_MOST_CHART_SERIES = 255  # Excel's limit
+
+
+def write_workbook(plan: Plan) -> None:
+    """Write the workbook."""
+    programme = Programme.of(plan)
+    with open_workbook(plan.folder / filenames.WORKBOOK) as workbook:
+        summary = _add_summary(workbook, programme)
+        add_gantt_sheet(workbook, programme)
+        add_sheet(workbook, "Schedule", *tables.schedule_table(programme)).freeze_panes(1, 2)
+        add_sheet(workbook, "Element tasks", *tables.element_table(programme, plan))
+        add_sheet(workbook, "Resources", *tables.resource_table(programme)).set_row(0, 48)
+        add_sheet(workbook, "Call-offs", *tables.call_off_table(programme))
+        add_sheet(workbook, "Cost", *tables.cost_table(programme))
+        _add_charts(workbook, summary, programme)
+        if plan.quantities.elements:
+            from service.exports.takeoff_tables import add_takeoff_sheets
+
+            add_takeoff_sheets(workbook, plan.quantities)
+
+
+def _facts(programme: Programme) -> Iterator[tuple[str, Cell]]:
+    schedule, project = programme.schedule, programme.project
+    currency = f" ({project.currency})" if project.currency else ""
+    yield "Start", programme.time.calendar.date_of(0)
+    yield "Finish", programme.root.finish.date()
+    yield "Working days", schedule.duration
+    yield "Activities", len(programme.tasks)
+    yield f"Total cost{currency}", schedule.cost.total
+    yield f"Direct cost{currency}", schedule.cost.direct
+    yield f"Indirect cost{currency}", schedule.cost.indirect
+    for objective in schedule.objectives:
+        proof = "Proven best" if objective.proven else f"At most {objective.gap:.1%} above the best possible"
+        yield f"Objective: {objective.name}", proof
+    if project.calendar is None:
+        yield "Assumed", "The project has no calendar. The dates are for work from Monday to Friday."
+    for assumption in project.assumptions:
+        yield "Assumed", assumption
+    for group in project.not_covered:
+        yield "Not in the schedule", f"{group.description} (elements: {len(group.elements):,})"
+
+
+def _add_summary(workbook: Any, programme: Programme) -> Any:
+    sheet = add_blank_sheet(workbook, "Summary")
+    plain = {"align": "left", "valign": "top"}
+    label = workbook.add_format(plain | {"bold": True})
+    text, number = workbook.add_format(plain | {"text_wrap": True}), workbook.add_format(plain | {"num_format": 3})
+    day = workbook.add_format(plain | {"num_format": "yyyy-mm-dd"})
+    sheet.set_column(0, 0, 22)
+    sheet.set_column(1, 1, 64)
+    sheet.write(0, 0, programme.name, workbook.add_format({"bold": True, "font_size": 16}))
+    for row, (title, value) in enumerate(_facts(programme), 2):
+        sheet.write(row, 0, title, label)
+        sheet.write(
+            row, 1, value, text if isinstance(value, str) else number if isinstance(value, int | float) else day
+        )
+    sheet.hide_gridlines(2)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    return sheet
+
+
+def _add_charts(workbook: Any, summary: Any, programme: Programme) -> None:
+    days = max(programme.schedule.duration, 1)
+
+    def series(sheet: str, column: int) -> dict[str, Any]:
+        dates, values = ([sheet, 1, each, days, each] for each in (_DATE_COLUMN, column))
+        return {"name": [sheet, 0, column], "categories": dates, "values": values}
+
+    def place(chart: Any, title: str, top: int) -> None:
+        chart.set_title({"name": title, "name_font": {"size": 12}})
+        chart.set_x_axis({"text_axis": True, "num_format": "d mmm yy", "interval_unit": -(-days // 8)})
+        chart.set_y_axis({"num_format": "#,##0", "major_gridlines": {"visible": True, "line": {"color": "#E3E6EA"}}})
+        chart.set_size({"width": 760, "height": 330})
+        summary.insert_chart(0, 3, chart, {"y_offset": top, "object_position": 3})
+
+    cost = workbook.add_chart({"type": "line"})
+    cost.add_series(series("Cost", _COST_TO_DATE_COLUMN) | {"line": {"color": BAR_COLOUR}})
+    cost.set_legend({"none": True})
+    place(cost, "Cost to date", 10)
+
+    used = {
+        use.resource.id for task in programme.tasks.values() for use in task.assignments if use.category == "labour"
+    }
+    trades = [n for n, each in enumerate(programme.project.resources, _FIRST_RESOURCE_COLUMN) if each.id in used]
+    if 0 < len(trades) <= _MOST_CHART_SERIES:
+        labour = workbook.add_chart({"type": "column", "subtype": "stacked"})
+        for column in trades:
+            labour.add_series(series("Resources", column) | {"gap": 0})
+        labour.set_legend({"position": "bottom"})
+        place(labour, "People on site", 350)

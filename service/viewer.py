@@ -148,7 +148,8 @@ def _workings(activity: Activity, method: str, portion_index: dict[str, int]) ->
 def _baseline(baseline: Schedule, timeline: _Timeline) -> Json:
     days = timeline.working_days(baseline)
     spans = {activity.id: _span(activity, days) for activity in baseline.activities}
-    return {"duration": baseline.duration, "cost": baseline.cost.total, "spans": spans}
+    end = max(span[1] for span in spans.values())
+    return {"duration": baseline.duration, "cost": baseline.cost.total, "end": end, "spans": spans}
 
 
 def _columns(portions: list[Portion]) -> dict[str, list[Any]]:

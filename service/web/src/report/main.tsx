@@ -1,8 +1,18 @@
 import { render } from "preact";
-import { fromBase64, gunzip } from "../plan/unpack";
-import "../styles/base.css";
+import type { PlanData } from "../plan/data";
+import { Plan } from "../plan/plan";
+import { fromBase64, unpackJson } from "../plan/unpack";
+import { PlanView } from "../PlanView";
+import { Logo } from "../ui/Icon";
+import "../styles/plan.css";
 
-void gunzip(fromBase64(document.getElementById("plan-data")!.textContent)).then((bytes) => {
-  const plan = JSON.parse(new TextDecoder().decode(bytes));
-  render(<h1>{plan.name}: {plan.duration} working days</h1>, document.getElementById("app")!);
-});
+const embedded = (id: string) => fromBase64(document.getElementById(id)!.textContent);
+
+async function open() {
+  const plan = new Plan(await unpackJson<PlanData>(embedded("plan-data")));
+  return <PlanView plan={plan} loadGeometry={async () => embedded("plan-geometry")} brand={<Logo />} />;
+}
+
+void open()
+  .catch(() => <p class="empty">This report cannot be read. It may be damaged, or the browser may be too old.</p>)
+  .then((view) => render(view, document.getElementById("app")!));

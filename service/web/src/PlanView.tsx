@@ -1,0 +1,115 @@
+import type { ComponentChildren } from "preact";
+import { useCallback, useState } from "preact/hooks";
+import { CostTab } from "./charts/CostTab";
+import { FlowLineTab } from "./charts/FlowLineTab";
+import { ResourcesTab } from "./charts/ResourcesTab";
+import { useModel } from "./model/ModelView";
+import * as format from "./plan/format";
+import type { Plan } from "./plan/plan";
+import { isUnderWay } from "./plan/states";
+import type { Bytes } from "./plan/unpack";
+import { BasisTab } from "./review/BasisTab";
+import { FindingsTab, countFindings } from "./review/FindingsTab";
+import { QuantitiesTab } from "./review/QuantitiesTab";
+import type { ReviewProps } from "./review/Review";
+import { ScheduleTab } from "./schedule/ScheduleTab";
+import type { Cursor, Selection } from "./schedule/selection";
+import { Icon } from "./ui/Icon";
+import { Facts } from "./ui/parts";
+import { type Tab, TabList, useOpenTab } from "./ui/Tabs";
+
+interface Props {
+  plan: Plan;
+  loadGeometry: () => Promise<Bytes>;
+  /** The two ends of the top bar. */
+  brand: ComponentChildren;
+  actions?: ComponentChildren;
+  moreTabs?: (props: ReviewProps) => Tab[];
+}
+
+/** A whole plan: all of the report, and the heart of the page. */
+export function PlanView({ plan, loadGeometry, brand, actions, moreTabs }: Props) {
+  const model = useModel(plan, loadGeometry);
+  const cursor = useCursor(plan);
+  const [openId, openTab] = useOpenTab();
+
+  function onActivity(activity: number) {
+    cursor.select({ activity });
+    openTab("schedule");
+  }
+
+  const review = { plan, model, onActivity };
+  const measured = plan.allPortions.length > 0;
+  const offered: (Tab | false)[] = [
+    { id: "schedule", title: "Schedule", content: () => <ScheduleTab {...{ plan, model, cursor }} /> },
+    plan.places[0].located && { id: "flow-line", title: "Flow line", content: () => <FlowLineTab {...review} /> },
+    { id: "resources", title: "Resources", content: () => <ResourcesTab plan={plan} /> },
+    plan.data.cost.total > 0 && { id: "cost", title: "Cost", content: () => <CostTab plan={plan} /> },
+    measured && { id: "quantities", title: "Quantities", content: () => <QuantitiesTab {...review} /> },
+    measured && { id: "findings", title: "Findings", badge: countFindings(plan), content: () => <FindingsTab {...review} /> },
+    { id: "basis", title: "Assumptions", content: () => <BasisTab plan={plan} /> },
+  ];
+  const tabs = [...offered.filter((tab) => tab !== false), ...(moreTabs?.(review) ?? [])];
+  const open = tabs.find((tab) => tab.id === openId) ?? tabs[0];
+  const caveat = plan.data.assumptions.find((text) => /default|placeholder/i.test(text));
+
+  return (
+    <div class="screen">
+      <header class="top">
+        {brand}
+        <h1 title={plan.data.name}>{plan.data.name}</h1>
+        <Headline plan={plan} />
+        {actions}
+      </header>
+      <TabList tabs={tabs} open={open} onOpen={openTab} />
+      <div key={open.id} class="panel" role="tabpanel" aria-labelledby={`tab-${open.id}`}>
+        {open.content()}
+      </div>
+      {caveat && (
+        <footer class="caveat">
+          <Icon name="warning" />
+          <span title={caveat}>{caveat}</span>
+          <button type="button" class="link" onClick={() => openTab("basis")}>
+            All assumptions
+          </button>
+        </footer>
+      )}
+    </div>
+  );
+}
+
+function useCursor(plan: Plan): Cursor {
+  const [day, setDay] = useState(plan.timeline.end);
+  const [selection, setSelection] = useState<Selection>(null);
+  const select = useCallback(
+    (next: Selection) => {
+      setSelection(next);
+      if (!next || !("activity" in next)) return;
+      // On its own days an activity's elements are there, and not yet hidden by later work.
+      const { span } = plan.data.activities[next.activity];
+      setDay((now) => (isUnderWay(span, now) ? now : Math.min(span[0], plan.timeline.end)));
+    },
+    [plan],
+  );
+  return { day, setDay, selection, select };
+}
+
+function Headline({ plan }: { plan: Plan }) {
+  const { timeline, data } = plan;
+  const against = (now: number, before?: number) => {
+    const change = Math.round(now - (before ?? now));
+    const title = "Against the baseline";
+    return change !== 0 && <small {...{ title }} class={change > 0 ? "bad" : "good"}>{format.signed(change)}</small>;
+  };
+  return (
+    <Facts
+      class="headline"
+      facts={[
+        ["Start", timeline.dated && timeline.label(timeline.dayOf(0))],
+        ["Finish", timeline.dated && timeline.label(Math.max(0, timeline.finish - 1))],
+        ["Working days", [format.number(data.duration), against(data.duration, data.baseline?.duration)]],
+        ["Cost", data.cost.total > 0 && [plan.money(data.cost.total), against(data.cost.total, data.baseline?.cost)]],
+      ]}
+    />
+  );
+}

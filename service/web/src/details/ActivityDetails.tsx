@@ -1,0 +1,62 @@
+import { useMemo } from "preact/hooks";
+import type { Activity, Link } from "../plan/data";
+import * as format from "../plan/format";
+import type { Plan } from "../plan/plan";
+import type { Cursor } from "../schedule/selection";
+import { Facts } from "../ui/parts";
+import { Chain } from "./Chain";
+import { ActivityList, Heading } from "./parts";
+
+const LINK_NAMES = { FS: "Finish to start", SS: "Start to start", FF: "Finish to finish", SF: "Start to finish" };
+
+export function ActivityDetails({ plan, index, cursor }: { plan: Plan; index: number; cursor: Cursor }) {
+  const { select } = cursor;
+  // The day changes many times a second while the plan plays, and nothing here depends on it.
+  return useMemo(() => {
+    const activity = plan.data.activities[index];
+    const before = plan.data.baseline?.spans[activity.id];
+    const links = (title: string, near: "from" | "to", far: "from" | "to") => {
+      const found = plan.data.links.filter((link) => link[near] === index);
+      if (found.length === 0) return null;
+      return (
+        <>
+          <h3>{title}</h3>
+          <ActivityList
+            plan={plan}
+            label={title}
+            activities={found.map((link) => link[far])}
+            note={(_, place) => describeLink(found[place])}
+            onChoose={(other) => select({ activity: other })}
+          />
+        </>
+      );
+    };
+    return (
+      <>
+        <Heading above={activity.code} title={activity.name} onClose={() => select(null)} />
+        <Facts
+          facts={[
+            ["Dates", plan.timeline.spanLabel(activity.span)],
+            ["Baseline", plan.data.baseline && (before ? plan.timeline.spanLabel(before) : "Not in the baseline")],
+            ["Float", floatOf(activity)],
+            ["Cost", activity.cost ? plan.money(activity.cost) : ""],
+          ]}
+        />
+        <Chain plan={plan} activity={activity} onElement={(portion) => select({ portion })} />
+        {links("Comes after", "to", "from")}
+        {links("Comes before", "from", "to")}
+      </>
+    );
+  }, [plan, index]);
+}
+
+function floatOf({ critical, total_float }: Activity) {
+  if (critical) return <span class="bad">None: it is critical</span>;
+  return total_float !== undefined && format.count(total_float, "working day");
+}
+
+function describeLink({ type, min_lag, max_lag, elapsed, reason }: Link): string {
+  const days = (lag: number) => format.count(lag, elapsed ? "calendar day" : "working day");
+  const lags = [min_lag !== 0 && `lag ${days(min_lag)}`, max_lag !== undefined && `at most ${days(max_lag)}`];
+  return [LINK_NAMES[type], ...lags].filter(Boolean).join(", ") + (reason ? `: ${reason}` : "");
+}

@@ -1,0 +1,91 @@
+import * as format from "../plan/format";
+import { groupBy, sum } from "../plan/lists";
+import type { Plan } from "../plan/plan";
+import { type State, isUnderWay, standing } from "../plan/states";
+import { ActivityList, GlobalIds, More, crewText } from "./parts";
+
+const STATES: [State, string][] = [
+  ["built", "Built"],
+  ["under way", "Under way"],
+  ["waiting", "Begun, waiting"],
+  ["not started", "Not started"],
+  ["unplanned", "Not covered"],
+];
+
+interface Props {
+  plan: Plan;
+  day: number;
+  onActivity: (activity: number) => void;
+}
+
+/** The site on the day that the slider is at. */
+export function DayDetails({ plan, day, onActivity }: Props) {
+  const { timeline, data } = plan;
+  const finished = day >= timeline.finish;
+  const busy = [...data.activities.keys()].filter((index) => isUnderWay(data.activities[index].span, day));
+  const daysWorked = data.working_days.filter((each, index) => each <= day && index < data.duration).length;
+  const spent = finished ? data.cost.total : sum(data.daily_cost.slice(0, daysWorked));
+  const progress = timeline.isDayOff(day) ? "A day off" : `Working day ${daysWorked} of ${data.duration}`;
+  return (
+    <>
+      <header>
+        <div>
+          <small>{finished ? `After ${format.count(data.duration, "working day")}` : progress}</small>
+          <h2>{finished ? "All work is finished" : timeline.longLabel(day)}</h2>
+        </div>
+      </header>
+      <meter aria-label="Share of the cost spent" max={data.cost.total || 1} value={spent} />
+      <p class="hint">
+        {plan.money(spent)} spent{data.cost.total > 0 && `, ${format.percent(spent / data.cost.total)} of the total`}
+      </p>
+      {plan.allPortions.length > 0 && <ElementCounts plan={plan} day={day} />}
+      {finished ? (
+        <Help withModel={plan.allPortions.length > 0} />
+      ) : (
+        <>
+          <h3>{format.count(busy.length, "activity", "activities")} under way</h3>
+          <ActivityList
+            plan={plan}
+            label="Under way"
+            activities={busy}
+            note={(activity) => crewText(plan, activity)}
+            onChoose={onActivity}
+          />
+        </>
+      )}
+    </>
+  );
+}
+
+function ElementCounts({ plan, day }: { plan: Plan; day: number }) {
+  const groups = groupBy(plan.allPortions, (portion) => standing(plan, portion, day).state);
+  const hasUnplanned = groups.has("unplanned");
+  return (
+    <div class="counts">
+      <h3>Elements</h3>
+      {STATES.filter(([state]) => state !== "unplanned" || hasUnplanned).map(([state, name]) => {
+        const portions = groups.get(state) ?? [];
+        const elements = Math.round(sum(portions.map((portion) => plan.data.portions.count[portion])));
+        return (
+          <More key={state} summary={[<span>{name}</span>, <b>{format.number(elements)}</b>]}>
+            {() => <GlobalIds label={`GlobalIds: ${name}`} ids={plan.globalIdsOf(portions)} />}
+          </More>
+        );
+      })}
+    </div>
+  );
+}
+
+function Help({ withModel }: { withModel: boolean }) {
+  return (
+    <>
+      <h3>How to read this plan</h3>
+      <ul class="help">
+        <li>Press play, or drag the slider, to see the work day by day.</li>
+        <li>Click an activity to see how its crew and duration came about.</li>
+        {withModel && <li>Click an element to see its quantities and activities.</li>}
+        {withModel && <li>Drag the model to turn it, right-drag to move it, and scroll to zoom.</li>}
+      </ul>
+    </>
+  );
+}

@@ -1,0 +1,85 @@
+import type { ComponentChildren } from "preact";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import type { Activity } from "../plan/data";
+import type { Plan } from "../plan/plan";
+import { IconButton } from "../ui/Icon";
+import { Swatch } from "../ui/parts";
+
+export function Heading({ above, title, onClose }: { above?: string; title: string; onClose: () => void }) {
+  const header = useRef<HTMLElement>(null);
+  useLayoutEffect(() => {
+    const panel = header.current!.parentElement!;
+    panel.scrollTop = 0;
+    // The button that led here may be gone, and the keyboard's place with it.
+    if (document.activeElement === document.body) panel.focus({ preventScroll: true });
+  }, [title]);
+  return (
+    <header ref={header}>
+      <div>
+        {above && <small>{above}</small>}
+        <h2>{title}</h2>
+      </div>
+      <IconButton icon="close" label="Clear the selection" onClick={onClose} />
+    </header>
+  );
+}
+
+interface ListProps {
+  plan: Plan;
+  label: string;
+  activities: number[];
+  note: (activity: Activity, place: number) => ComponentChildren;
+  onChoose: (activity: number) => void;
+}
+
+export function ActivityList({ plan, label, activities, note, onChoose }: ListProps) {
+  return (
+    <ul class="activity-list" aria-label={label}>
+      {activities.map((index, place) => {
+        const activity = plan.data.activities[index];
+        return (
+          <li key={place}>
+            <button type="button" class="plain" onClick={() => onChoose(index)}>
+              <Swatch colour={plan.colourOf(activity)} />
+              <span>
+                {activity.name}
+                <small>{note(activity, place)}</small>
+              </span>
+            </button>
+          </li>
+        );
+      })}
+    </ul>
+  );
+}
+
+/** A disclosure whose content is made only while it is open. */
+export function More({ summary, children }: { summary: ComponentChildren; children: () => ComponentChildren }) {
+  const [open, setOpen] = useState(false);
+  return (
+    <details onToggle={(event) => setOpen(event.currentTarget.open)}>
+      <summary>{summary}</summary>
+      {open && children()}
+    </details>
+  );
+}
+
+/** GlobalIds to copy into a model checker or an authoring tool. */
+export function GlobalIds({ label, ids }: { label: string; ids: string[] }) {
+  return (
+    <textarea
+      class="global-ids"
+      aria-label={label}
+      readOnly
+      rows={Math.min(5, Math.max(1, ids.length))}
+      value={ids.join("\n")}
+      onFocus={(event) => event.currentTarget.select()}
+    />
+  );
+}
+
+export function crewText(plan: Plan, activity: Activity): string {
+  return Object.entries(activity.crew)
+    .map(([id, number]) => `${number} × ${plan.resource(id).name}`)
+    .join(", ");
+}

@@ -1,0 +1,40 @@
+export const ACCENT = "#17557f";
+export const SELECTED = "#ec1a8d";
+export const LIMIT = "#c62f2f";
+export const MUTED = "#5b6875";
+export const GRID = "#e3e8ed";
+export const NEUTRAL = "#c3c9cf";
+
+export const MATERIALS: Record<string, string> = {
+  cast_concrete: "#cfd2d3",
+  precast: "#dedacf",
+  steel: "#93a1b0",
+  masonry: "#d2b3a2",
+  timber: "#d9c6a1",
+  other: "#d5dde3",
+};
+
+// The concrete cycle has the same colours in every plan. Other work takes the spare ones in order.
+const USUAL: [RegExp, string][] = [
+  [/^reinforc/i, "#d9542b"],
+  [/^form/i, "#f0b429"],
+  [/^pour/i, "#2478cc"],
+  [/^cur(e|ing)/i, "#8fc7e8"],
+  [/^strik/i, "#3aa66a"],
+];
+// prettier-ignore
+const SPARE = [
+  "#7a5cc7", "#12a3a8", "#a3623a", "#9bb52e", "#e08fb0", "#35508f", "#f28c28", "#7d3560", "#55756b", "#b79ae8",
+  "#8a7a1e", "#62d0b0", "#6b7f99", "#c9a27c", "#2f6b2a",
+];
+
+export function workColours(works: string[]): Map<string, string> {
+  const usual = [...USUAL];
+  let spare = 0;
+  return new Map(
+    works.map((work) => {
+      const match = usual.findIndex(([pattern]) => pattern.test(work));
+      return [work, match >= 0 ? usual.splice(match, 1)[0][1] : SPARE[spare++ % SPARE.length]];
+    }),
+  );
+}

@@ -1,0 +1,89 @@
+import { ACCENT, workColours } from "./colours";
+import type { Activity, Location, Method, PlanData, Resource } from "./data";
+import * as format from "./format";
+import { groupBy, unique } from "./lists";
+import { Timeline } from "./timeline";
+
+/** A storey with the activities on it, in the order of their starts. */
+export interface Place {
+  name: string;
+  located: boolean;
+  activities: number[];
+}
+
+/** A plan's data, with the look-ups that the views share. */
+export class Plan {
+  readonly timeline: Timeline;
+  readonly works: Map<string, string>;
+  /** For each portion, the activities that work on it, in the order of their starts. */
+  readonly activitiesOf: number[][];
+  /** From the bottom of the first building to the top of the last. */
+  readonly places: Place[];
+  readonly allPortions: number[];
+  private readonly resources: Map<string, Resource>;
+  private readonly byGlobalId: Map<string, number[]>;
+  private readonly manyBuildings: boolean;
+
+  constructor(readonly data: PlanData) {
+    const { activities, portions } = data;
+    const byStart = [...activities.keys()].sort(
+      (a, b) => activities[a].start - activities[b].start || activities[a].finish - activities[b].finish,
+    );
+    this.timeline = new Timeline(data);
+    this.works = workColours(unique(byStart.flatMap((index) => activities[index].work ?? [])));
+    this.resources = new Map(data.resources.map((resource) => [resource.id, resource]));
+    this.allPortions = [...portions.global_id.keys()];
+    this.byGlobalId = groupBy(this.allPortions, (portion) => portions.global_id[portion]);
+    this.activitiesOf = this.allPortions.map(() => []);
+    for (const index of byStart) {
+      for (const portion of activities[index].portions) this.activitiesOf[portion].push(index);
+    }
+    const buildings = [...activities.map((each) => each.location?.building), ...portions.building];
+    this.manyBuildings = unique(buildings.filter(Boolean)).length > 1;
+    this.places = this.findPlaces(byStart);
+  }
+
+  colourOf(activity: Activity): string {
+    return this.works.get(activity.work ?? "") ?? ACCENT;
+  }
+
+  methodOf(activity: Activity): Method {
+    return activity.methods.find((method) => method.id === activity.method)!;
+  }
+
+  resource(id: string): Resource {
+    return this.resources.get(id) ?? { id, name: id, kind: "consumable", price: 0, limit: null, use: [] };
+  }
+
+  money(value: number): string {
+    return format.money(value, this.data.currency);
+  }
+
+  portionsOf(globalIds: string[]): number[] {
+    return unique(globalIds).flatMap((id) => this.byGlobalId.get(id) ?? []);
+  }
+
+  globalIdsOf(portions: number[]): string[] {
+    return unique(portions.map((portion) => this.data.portions.global_id[portion]));
+  }
+
+  placeName(building = "", storey = ""): string {
+    return [this.manyBuildings && building, storey].filter(Boolean).join(" · ");
+  }
+
+  private findPlaces(byStart: number[]): Place[] {
+    const locationOf = (index: number): Location => this.data.activities[index].location ?? {};
+    const buildings = unique(byStart.map((index) => locationOf(index).building));
+    const groups = groupBy(byStart, (index) => this.placeName(locationOf(index).building, locationOf(index).storey));
+    return [...groups]
+      .map(([name, activities]) => ({ name: name || "Whole project", located: name !== "", activities }))
+      .sort((a, b) => {
+        const [first, second] = [locationOf(a.activities[0]), locationOf(b.activities[0])];
+        return (
+          Number(b.located) - Number(a.located) ||
+          buildings.indexOf(first.building) - buildings.indexOf(second.building) ||
+          (first.level ?? 0) - (second.level ?? 0)
+        );
+      });
+  }
+}

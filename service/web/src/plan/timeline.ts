@@ -1,0 +1,64 @@
+import type { PlanData, Span } from "./data";
+import * as format from "./format";
+
+const DAY = 86_400_000;
+
+/** Days counted from the first: calendar days, or working days in a plan without a calendar. */
+export class Timeline {
+  /** The day after the last day of work. */
+  readonly finish: number;
+  /** The same, or the baseline's if that is later. */
+  readonly end: number;
+  readonly dated: boolean;
+  private readonly origin: number;
+  private readonly workingDays: number[];
+  private readonly working: Set<number>;
+
+  constructor(data: PlanData) {
+    this.dated = data.origin !== null;
+    this.origin = Date.parse(data.origin ?? "1970-01-01");
+    this.workingDays = data.working_days;
+    this.working = new Set(data.working_days);
+    this.finish = data.duration ? data.working_days[data.duration - 1] + 1 : 0;
+    this.end = Math.max(1, this.finish, data.baseline?.end ?? 0);
+  }
+
+  /** Where a working day lies. */
+  dayOf(workingDay: number): number {
+    return this.workingDays[Math.min(workingDay, this.workingDays.length - 1)];
+  }
+
+  isDayOff(day: number): boolean {
+    return day < this.finish && day > this.workingDays[0] && !this.working.has(day);
+  }
+
+  /** The day that lies so many working days later, or the end. */
+  advance(day: number, workingDays: number): number {
+    for (let left = workingDays; left > 0 && day < this.end; ) if (!this.isDayOff(++day)) left--;
+    return day;
+  }
+
+  date(day: number): Date {
+    return new Date(this.origin + day * DAY);
+  }
+
+  iso(day: number): string {
+    return this.date(day).toISOString().slice(0, 10);
+  }
+
+  fromIso(date: string): number {
+    return Math.round((Date.parse(date) - this.origin) / DAY);
+  }
+
+  label(day: number): string {
+    return this.dated ? format.date(this.date(day)) : `Day ${day + 1}`;
+  }
+
+  longLabel(day: number): string {
+    return this.dated ? `${format.WEEKDAYS[this.date(day).getUTCDay()]} ${this.label(day)}` : this.label(day);
+  }
+
+  spanLabel([begin, end]: Span): string {
+    return end - begin > 1 ? `${this.label(begin)} – ${this.label(end - 1)}` : this.label(begin);
+  }
+}

@@ -1,0 +1,97 @@
+import { useState } from "preact/hooks";
+import * as format from "../plan/format";
+import { groupBy, unique } from "../plan/lists";
+import type { Plan } from "../plan/plan";
+import { Card } from "../ui/parts";
+import { Table } from "../ui/Table";
+import { type Chosen, Review, type ReviewProps } from "./Review";
+
+interface Finding extends Chosen {
+  text: string;
+  note?: string;
+}
+
+interface Section {
+  title: string;
+  hint: string;
+  whenEmpty: string;
+  findings: Finding[];
+}
+
+export function countFindings({ data }: Plan): number {
+  return data.warnings.length + data.not_covered.length + unique(data.skipped.map((each) => each.reason)).length;
+}
+
+/** What was guessed, what is not in the plan, and what was not measured. */
+export function FindingsTab(props: ReviewProps) {
+  const [sections] = useState(() => sectionsOf(props.plan));
+  const [chosen, setChosen] = useState<Chosen | null>(null);
+  return (
+    <Review {...props} chosen={chosen} onClear={() => setChosen(null)}>
+      {sections.map(({ title, hint, whenEmpty, findings }) => (
+        <Card key={title} title={title} hint={findings.length ? hint : whenEmpty}>
+          {findings.length > 0 && (
+            <Table
+              label={title}
+              rows={findings}
+              pageSize={25}
+              isChosen={(finding) => finding.key === chosen?.key}
+              onChoose={setChosen}
+              columns={[
+                { title: "What", cell: ({ text, note }) => [text, note && <small>{note}</small>] },
+                { title: "Elements", numeric: true, cell: ({ globalIds }) => format.number(globalIds.length) },
+              ]}
+            />
+          )}
+        </Card>
+      ))}
+    </Review>
+  );
+}
+
+function sectionsOf(plan: Plan): Section[] {
+  const { warnings, not_covered, skipped, files } = plan.data;
+  return [
+    {
+      title: "Model warnings",
+      hint: "What was guessed or is contradictory. The model's author can put these right.",
+      whenEmpty: "Nothing was guessed, and nothing contradicts itself.",
+      findings: warnings.map((warning, at) => ({
+        key: `warning-${at}`,
+        name: format.words(warning.topic),
+        text: warning.message,
+        note: files.length > 1 ? warning.file : undefined,
+        globalIds: warning.global_ids,
+        portions: plan.portionsOf(warning.global_ids),
+      })),
+    },
+    {
+      title: "Not covered",
+      hint: "Measured, but no work item of the quota tables applies. Their time and cost are not in the plan.",
+      whenEmpty: "Every measured element is in the plan.",
+      findings: not_covered.map(({ description, quantities, portions }, at) => ({
+        key: `uncovered-${at}`,
+        name: description,
+        text: description,
+        note: Object.entries(quantities)
+          .map(([unit, amount]) => format.quantity(amount, unit))
+          .join(", "),
+        globalIds: plan.globalIdsOf(portions),
+        portions,
+      })),
+    },
+    {
+      title: "Not measured",
+      hint: "Elements that are left out of the quantities.",
+      whenEmpty: "No element was left out of the quantities.",
+      findings: [...groupBy(skipped, (each) => each.reason)].map(([reason, members]) => ({
+        key: `skipped-${reason}`,
+        name: "Not measured",
+        text: reason,
+        note: unique(members.map((each) => each.ifc_class)).join(", "),
+        globalIds: members.map((each) => each.global_id),
+        portions: [],
+      })),
+    },
+  ];
+}

@@ -1,0 +1,84 @@
+import { useMemo, useState } from "preact/hooks";
+import type { Measure } from "../plan/data";
+import * as format from "../plan/format";
+import { groupBy, sum } from "../plan/lists";
+import { MEASURES } from "../plan/measures";
+import type { Plan } from "../plan/plan";
+import { Card, Segments } from "../ui/parts";
+import { type Column, Table } from "../ui/Table";
+import { type Chosen, Review, type ReviewProps } from "./Review";
+
+type Grouping = "kind" | "material" | "storey" | "file";
+type Group = [name: string, portions: number[]];
+
+const HEADINGS = { kind: "Element", material: "Material", storey: "Storey", file: "Model" };
+// Areas and lengths of different kinds of element do not add up to anything.
+const ALWAYS_SUMMED: Measure[] = ["volume", "formwork_area", "rebar_mass"];
+
+export function QuantitiesTab(props: ReviewProps) {
+  const { plan } = props;
+  const [grouping, setGrouping] = useState<Grouping>("kind");
+  const [chosen, setChosen] = useState<Chosen | null>(null);
+  const rows = useMemo(() => groupsOf(plan, grouping), [plan, grouping]);
+  const columns = useMemo(() => columnsOf(plan, grouping), [plan, grouping]);
+  const groupings = (Object.keys(HEADINGS) as Grouping[]).filter((by) => by !== "file" || plan.data.files.length > 1);
+  return (
+    <Review {...props} chosen={chosen} onClear={() => setChosen(null)}>
+      <Card title="Quantities" hint="Net of openings. Where elements overlap, the shared volume counts once.">
+        <Segments
+          label="Group by"
+          value={grouping}
+          options={groupings.map((by) => [by, `By ${HEADINGS[by].toLowerCase()}`])}
+          onChange={setGrouping}
+        />
+        <Table
+          label="Quantities"
+          {...{ rows, columns }}
+          isChosen={([name]) => name === chosen?.key}
+          onChoose={([name, portions]) => setChosen({ key: name, name, portions, globalIds: plan.globalIdsOf(portions) })}
+        />
+      </Card>
+    </Review>
+  );
+}
+
+function groupsOf(plan: Plan, grouping: Grouping): Group[] {
+  const all = plan.data.portions;
+  const nameOf = {
+    kind: (at: number) =>
+      format.words(all.kind[at]) +
+      (all.material[at] === "other" ? "" : `, ${format.words(all.material[at]).toLowerCase()}`),
+    material: (at: number) => format.words(all.material[at]),
+    storey: (at: number) => plan.placeName(all.building[at], all.storey[at]) || "No storey",
+    file: (at: number) => all.file[at],
+  }[grouping];
+  const groups = [...groupBy(plan.allPortions, nameOf)];
+  const storeys = plan.data.storeys.map((storey) => plan.placeName(storey.building, storey.name));
+  const rank = ([name, portions]: Group) =>
+    grouping === "storey" ? storeys.indexOf(name) : -total(plan, "volume", portions);
+  return groups.sort((a, b) => rank(a) - rank(b));
+}
+
+function total(plan: Plan, measure: Measure, portions: number[]): number {
+  return sum(portions.map((portion) => plan.data.portions[measure][portion]));
+}
+
+function columnsOf(plan: Plan, grouping: Grouping): Column<Group>[] {
+  const elements = (portions: number[]) => format.number(plan.globalIdsOf(portions).length);
+  const measures = MEASURES.filter(
+    ({ key }) => (grouping === "kind" || ALWAYS_SUMMED.includes(key)) && total(plan, key, plan.allPortions) > 0,
+  );
+  return [
+    { title: HEADINGS[grouping], cell: ([name]) => name, total: "Total" },
+    { title: "Number", numeric: true, cell: ([, portions]) => elements(portions), total: elements(plan.allPortions) },
+    ...measures.map(({ key, name, unit, per }): Column<Group> => {
+      const amount = (portions: number[]) => format.number(total(plan, key, portions) / per).replace(/^0$/, "–");
+      return {
+        title: `${name} ${unit}`,
+        numeric: true,
+        cell: ([, portions]) => amount(portions),
+        total: ALWAYS_SUMMED.includes(key) && amount(plan.allPortions),
+      };
+    }),
+  ];
+}

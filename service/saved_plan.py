@@ -16,6 +16,9 @@ PROJECT = "project.json"
 SCHEDULE = "schedule.json"
 QUANTITIES = "quantities.json"
 BASELINE = "baseline.json"
+REPLAN = "replan.json"
+TRADEOFF = "tradeoff.json"
+LIMITS = "limits.json"
 # What the plan was made from, so that the folder can be moved, exported and planned again on its own.
 INPUTS = "plan-inputs"
 MODELS = f"{INPUTS}/models"
@@ -24,7 +27,7 @@ SETTINGS = f"{INPUTS}/settings.json"
 QUOTAS = f"{INPUTS}/quotas"
 REPORT = "report.html"
 # What belongs to one plan only, and goes when another takes its folder.
-PARTS = (PROJECT, SCHEDULE, QUANTITIES, BASELINE, INPUTS)
+PARTS = (PROJECT, SCHEDULE, QUANTITIES, BASELINE, REPLAN, TRADEOFF, LIMITS, INPUTS)
 
 
 @dataclass(frozen=True)

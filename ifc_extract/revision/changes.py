@@ -11,7 +11,7 @@ class ElementChange(Value):
     name: str | None = None
     kind: str
     storey: str
-    what: list[str] = []  # for a changed element, such as "moved" or "volume"
+    what: list[str] = []  # for a changed element, such as "size", "place" or "material"
     quantities: dict[str, float] = {}
 
 

@@ -1,10 +1,14 @@
 """What has happened on site."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
 
+from scheduler.calendar import Calendar
 from scheduler.document import Value
+from scheduler.errors import InputError
+from scheduler.project import Project
+from scheduler.schedule import Schedule
 
 
 @dataclass(frozen=True)
@@ -22,14 +26,16 @@ class Actual:
 
 
 class Started(Value):
-    """An activity that has begun. It works on days `start` to `finish` - 1, which is a forecast until it is finished."""
+    """An activity that has begun. It works on days `start` to `finish` - 1, a forecast until it is finished."""
 
     id: str
     state: Literal["under_way", "finished"]
     reported: bool  # or else taken to have gone as planned
+    measured: bool = False  # both its start and how far it has got were reported, so its productivity is known
     actual_start: date
     actual_finish: date | None = None
     percent: float
+    remaining_days: int | None = None  # if the site gave them
     start: int
     finish: int
     method: str
@@ -52,3 +58,30 @@ class Achieved(Value):
     planned: float
     achieved: float
     pace: float
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Where the work stands on the morning of working day `day`.
+
+    `project` knows nothing of the past, and `schedule` is the plan that the site was working to. `paces` apply to the
+    remaining work, and `target` is a duration that the planner chose in place of the shortest.
+    """
+
+    project: Project
+    schedule: Schedule
+    as_of: date | None = None
+    started: dict[str, Started] = field(default_factory=dict)
+    paces: list[Achieved] = field(default_factory=list)
+    target: int | None = None
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def calendar(self) -> Calendar:
+        if self.project.calendar is None:
+            raise InputError("Progress goes by dates, and this project has no calendar. Add one with its start date.")
+        return self.project.calendar
+
+    @property
+    def day(self) -> int:
+        return self.calendar.day_of(self.as_of) if self.as_of else 0

@@ -1,0 +1,56 @@
+"""Which activity of a rebuilt project is which of the old."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import count
+
+from scheduler.project import Activity
+
+_Task = tuple[str | None, str | None, str]  # a sort of work, its role, and the element that it is done on
+
+
+def tasks_of(activity: Activity, renumbered: Mapping[str, str] | None = None) -> list[_Task]:
+    return [(activity.work, activity.role, (renumbered or {}).get(name, name)) for name in activity.elements]
+
+
+def match_activities(old: Sequence[Activity], new: Sequence[Activity], renumbered: Mapping[str, str]) -> dict[str, str]:
+    """Old ids to new. An id holds unless a storey was renamed or zones were redrawn: then the elements decide."""
+    doers: dict[_Task, list[str]] = defaultdict(list)
+    for activity in new:
+        for task in tasks_of(activity):
+            doers[task].append(activity.id)
+    sizes = {activity.id: len(activity.elements) for activity in new}
+    candidates = []
+    for activity in old:
+        shared = Counter(name for task in tasks_of(activity, renumbered) for name in doers.get(task, []))
+        if activity.id in sizes:
+            shared[activity.id] += 0
+        for name, number in shared.items():
+            is_most = 2 * number >= min(len(activity.elements), sizes[name])
+            if is_most or name == activity.id:
+                candidates.append((is_most and name == activity.id, is_most, number, activity.id, name))
+    matches: dict[str, str] = {}
+    taken = set()
+    for *_, earlier, later in sorted(candidates, key=lambda candidate: candidate[:3], reverse=True):
+        if earlier not in matches and later not in taken:
+            matches[earlier] = later
+            taken.add(later)
+    return matches
+
+
+def with_codes(activities: Sequence[Activity], kept: Mapping[str, str], retired: Iterable[str]) -> list[Activity]:
+    """Activities keep the codes that the site knows them by, and no code comes back on other work."""
+    used = {*kept.values(), *retired}
+    coded = []
+    for activity in activities:
+        code = kept.get(activity.id) or next(c for c in _codes_like(activity.code or "A00000") if c not in used)
+        used.add(code)
+        coded.append(activity.model_copy(update={"code": code}))
+    return coded
+
+
+def _codes_like(code: str) -> Iterator[str]:
+    """The code itself, then others of its width."""
+    yield code
+    for number in count(1):
+        yield f"{code[: -len(str(number)) - 1]}X{number}"

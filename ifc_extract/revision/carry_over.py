@@ -1,0 +1,197 @@
+"""Progress and activity codes, carried over to a project that is built afresh from a new model or new settings.
+
+Finished work keeps the method and the cost that it had. Work that has begun stays in the plan even if its elements
+have gone, and elements that are added to finished work get an activity of their own.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import count
+
+from ifc_extract.quantities import Quantities
+from ifc_extract.revision.activities import match_activities, tasks_of, with_codes
+from ifc_extract.revision.added_work import MARK, part_of
+from scheduler.project import Activity, Link, Method, Project, Resource
+from scheduler.schedule import Schedule
+from scheduler.whatif import wording
+from scheduler.whatif.status import Standing, Started
+
+
+class CarryOver:
+    """`standing` is the old one on the new project, and `renamed` puts any old schedule in the new one's terms."""
+
+    def __init__(self, old: Standing, project: Project, takeoff: Quantities, renumbered: Mapping[str, str]) -> None:
+        self._old = old
+        self._new = project
+        self._portions = {portion.id: portion for portion in takeoff.elements}
+        self._present = {portion.global_id for portion in takeoff.elements}
+        self._renumbered = renumbered
+        self._earlier = {activity.id: activity for activity in old.project.activities}
+        own = [activity for activity in old.project.activities if MARK not in activity.id]
+        self._ids = match_activities(own, project.activities, renumbered)
+        self._counterparts = {later: self._earlier[earlier] for earlier, later in self._ids.items()}
+        self._taken = {activity.id for activity in project.activities}
+        self._ids |= {name: self._free(name) for name in self._earlier if name not in self._ids}
+        self._doers: dict[tuple[str | None, str | None, str], list[str]] = defaultdict(list)
+        for activity in old.project.activities:
+            for task in tasks_of(activity, renumbered):
+                self._doers[task].append(activity.id)
+        self._started: dict[str, Started] = {}
+        self._added: dict[str, Activity] = {}  # by the id of the finished activity
+        self._found: dict[str, list[str]] = defaultdict(list)
+        self.standing = self._carried()
+
+    def renamed(self, schedule: Schedule) -> Schedule:
+        lines = [
+            line.model_copy(update={"id": self._ids.get(line.id, line.id), "elements": self._now(line.elements)})
+            for line in schedule.activities
+        ]
+        return schedule.model_copy(update={"activities": lines})
+
+    def _carried(self) -> Standing:
+        carried = [self._carry(activity) for activity in self._new.activities]
+        gone = [name for name in self._old.started if self._ids[name] not in self._counterparts]
+        carried += [self._as_history(self._earlier[name]) for name in gone]
+        activities = [piece for a in carried for piece in filter(None, (a, self._added.get(a.id)))]
+        ids = {activity.id for activity in activities}
+        codes = {
+            self._ids[line.id]: line.code
+            for line in self._old.schedule.activities
+            if line.code and line.id in self._ids
+        }
+        retired = [line.code for line in self._old.schedule.activities if line.code]
+        activities = with_codes([self._with_live_holds(a, ids) for a in activities], codes, retired)
+        project = self._new.model_copy(
+            update={
+                "activities": activities,
+                "links": [link for link in self._links(set(gone)) if {link.predecessor, link.successor} <= ids],
+                "resources": [*self._new.resources, *self._retired_resources(activities)],
+                "setup_costs": self._setup_costs(),
+            }
+        )
+        notes = [f"{what}: {wording.listed(labels)}." for what, labels in self._found.items()]
+        schedule = self.renamed(self._old.schedule)
+        return replace(
+            self._old, project=project, schedule=schedule, started=self._started, notes=[*self._old.notes, *notes]
+        )
+
+    def _carry(self, activity: Activity) -> Activity:
+        earlier = self._counterparts.get(activity.id)
+        past = self._old.started.get(earlier.id) if earlier else None
+        if earlier and past and past.state == "under_way":
+            return self._under_way(activity, earlier, past)
+        tasks = tasks_of(activity)
+        own = set(self._now(earlier.elements)) if earlier and past else set()
+        done = own | {
+            task[2] for task in tasks if task in self._doers and all(map(self._old.started.get, self._doers[task]))
+        }
+        if earlier and past:
+            methods = self._as_before(earlier)
+        elif 2 * len(done) > len(tasks):
+            # Zones are redrawn, and other activities did this one's work and bear its cost.
+            doers = [self._old.started[name] for task in tasks if task[2] in done for name in self._doers[task]]
+            last = max(doers, key=lambda doer: doer.finish)
+            methods = [Method(id=last.method, duration=last.finish - last.start)]
+            past = last.model_copy(update={"crew": {}, "measured": False})
+        else:
+            return activity
+        self._started[activity.id] = past.model_copy(update={"id": activity.id})
+        if rest := set(activity.elements) - done:
+            self._found["Elements are added to finished work, as new activities"].append(activity.label)
+            name = next(name for n in count(1) if not self._is_begun(name := f"{activity.id}{MARK}{n}"))
+            fresh = {"id": name, "name": f"{activity.label} (added)", "fixed": None}
+            self._added[activity.id] = part_of(activity, rest, self._portions).model_copy(update=fresh)
+        elsewhere = {task[2] for task in tasks if any(MARK in name for name in self._doers.get(task, []))} - own
+        return part_of(activity, done - elsewhere, self._portions).model_copy(update={"methods": methods})
+
+    def _under_way(self, activity: Activity, earlier: Activity, past: Started) -> Activity:
+        """It keeps its method and crew, and takes as much longer as there is more to do."""
+        was = next(method for method in earlier.methods if method.id == past.method)
+        now = next((method for method in activity.methods if method.id == past.method), None)
+        self._started[activity.id] = past = past.model_copy(update={"id": activity.id})
+        if now is None:
+            return activity.model_copy(update={"methods": self._as_before(earlier)})
+        growth = max(
+            (now.totals.get(name, 0) / was.totals[name] for name in past.crew if was.totals.get(name)), default=1
+        )
+        finish = max(self._old.day + 1, past.finish + round(past.planned_days * (growth - 1)))
+        if growth:
+            grown = {"planned_days": past.planned_days * growth, "percent": min(99, past.percent / growth)}
+            self._started[activity.id] = (
+                past.model_copy(update={"finish": finish, **grown}) if finish != past.finish else past
+            )
+        return activity
+
+    def _as_history(self, earlier: Activity) -> Activity:
+        past = self._old.started[earlier.id].model_copy(update={"id": self._ids[earlier.id]})
+        elements = [name for name in self._now(earlier.elements) if name in self._present]
+        if earlier.elements and not elements:
+            self._found["Work had begun on elements that are removed, and its cost stays"].append(earlier.label)
+            if past.state == "under_way":
+                finish = max(self._old.day, past.start + 1)
+                last_day = self._old.calendar.date_of(finish - 1)
+                past = past.model_copy(update={"state": "finished", "finish": finish, "actual_finish": last_day})
+        self._started[past.id] = past
+        kept = {"id": past.id, "elements": elements, "workings": [], "methods": self._as_before(earlier)}
+        return earlier.model_copy(update=kept)
+
+    def _as_before(self, earlier: Activity) -> list[Method]:
+        """The one method that was used, with its holds under the new ids."""
+        method = next(m for m in earlier.methods if m.id == self._old.started[earlier.id].method)
+        holds = [hold.model_copy(update={"until": self._ids.get(hold.until or "")}) for hold in method.holds]
+        return [method.model_copy(update={"holds": holds})]
+
+    def _with_live_holds(self, activity: Activity, ids: set[str]) -> Activity:
+        def until(name: str | None) -> str | None:
+            if MARK in activity.id and activity.id not in self._started and name in self._added:
+                return self._added[name].id
+            return name if name in ids else None
+
+        methods = [
+            m.model_copy(update={"holds": [hold.model_copy(update={"until": until(hold.until)}) for hold in m.holds]})
+            for m in activity.methods
+        ]
+        return activity.model_copy(update={"methods": methods})
+
+    def _links(self, history: set[str]) -> Iterator[Link]:
+        """Added work follows the same rules as the work that it was added to, but holds up nothing that has begun."""
+        for link in self._new.links:
+            yield link
+            before, after = self._added.get(link.predecessor), self._added.get(link.successor)
+            if before and (after or link.successor not in self._started):
+                yield link.model_copy(
+                    update={"predecessor": before.id, "successor": after.id if after else link.successor}
+                )
+            elif after:
+                yield link.model_copy(update={"successor": after.id, "max_lag": None})
+        for link in self._old.project.links:
+            if link.predecessor in history:
+                ends = {"predecessor": self._ids[link.predecessor], "successor": self._ids[link.successor]}
+                yield link.model_copy(update=ends)
+
+    def _retired_resources(self, activities: list[Activity]) -> list[Resource]:
+        """Those that only the past still uses."""
+        methods = [method for activity in activities if activity.id in self._started for method in activity.methods]
+        used = {name for m in methods for name in (*m.totals, *m.crew, *m.equipment, *(h.resource for h in m.holds))}
+        used |= {name for past in self._started.values() for name in past.crew}
+        used -= {resource.id for resource in self._new.resources}
+        return [resource for resource in self._old.project.resources if resource.id in used]
+
+    def _setup_costs(self) -> dict[str, float]:
+        used = {past.method for past in self._started.values()}
+        offered = {m.id for a in self._new.activities if a.id not in self._started for m in a.methods}
+        paid = {method: cost for method, cost in self._old.project.setup_costs.items() if method in used}
+        return {method: cost for method, cost in self._new.setup_costs.items() if method in offered} | paid
+
+    def _now(self, elements: list[str]) -> list[str]:
+        return [self._renumbered.get(name, name) for name in elements]
+
+    def _is_begun(self, name: str) -> bool:
+        return name in self._old.started
+
+    def _free(self, name: str) -> str:
+        while name in self._taken:
+            name += " (earlier)"
+        self._taken.add(name)
+        return name

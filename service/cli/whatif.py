@@ -1,0 +1,214 @@
+"""The commands that question a plan: explore, adopt, limits, compare, progress and replan."""
+
+from datetime import date
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from scheduler.errors import InputError
+from scheduler.progress import Progress
+from scheduler.solving import DEFAULT_TIME_LIMIT
+from scheduler.whatif.budget import DEFAULT_QUESTION_TIME
+from service.cli import options, whatif_summary
+from service.cli.console import console, showing_progress, stop_on_interrupt
+from service.cli.stages import refuse_as_output
+from service.cli.summary import print_written
+
+Source = Annotated[Path, typer.Argument(metavar="DIR|PROJECT", help="A plan's folder, or a project file.")]
+Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A folder that 'ifcplan plan' or 'replan' wrote.")]
+NewFolder = Annotated[Path, typer.Option("--output", "-o", metavar="NEWDIR", help="The folder for the new plan.")]
+JsonOutput = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Also save it as JSON.")]
+AsOf = Annotated[
+    date,
+    typer.Option(
+        "--as-of", parser=options.parse_date, metavar="YYYY-MM-DD", help="The first day of the work that is left."
+    ),
+]
+
+
+def explore(
+    source: Source,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The curve, as JSON.")],
+    deadline: Annotated[
+        str | None, typer.Option(metavar="DAYS|DATE", help="Find only the cheapest plan that ends by then.")
+    ] = None,
+    time_limit: options.TimeLimit = DEFAULT_QUESTION_TIME,
+    seed: options.Seed = 0,
+    repeatable: options.Repeatable = False,
+) -> None:
+    """Find what time costs: every plan from the fastest to the cheapest."""
+    from service import whatif
+
+    last_day = None if deadline is None else int(deadline) if deadline.isdecimal() else options.parse_date(deadline)
+    _prepare_output(output, source)
+    with showing_progress() as on_progress, stop_on_interrupt() as stop:
+        tradeoff = whatif.explore(
+            source,
+            deadline=last_day,
+            time_limit=time_limit,
+            seed=seed,
+            repeatable=repeatable,
+            on_progress=on_progress,
+            stop=stop,
+        )
+        tradeoff.save(output)
+    whatif_summary.print_tradeoff(tradeoff)
+    print_written([output])
+    if source.is_dir():
+        days = "DAYS" if len(tradeoff.points) > 1 else tradeoff.points[0].duration
+        console.print(f"{'Next':<12}ifcplan adopt {source} {output} --days {days} -o NEWDIR")
+
+
+def adopt(
+    folder: Folder,
+    tradeoff: Annotated[Path, typer.Argument(metavar="TRADEOFF", help="The curve that 'ifcplan explore' wrote.")],
+    output: NewFolder,
+    days: Annotated[int, typer.Option("--days", min=0, metavar="DAYS", help="Take the cheapest point within these.")],
+    export: options.Exports = None,
+) -> None:
+    """Make a point of the time-cost curve the plan."""
+    from scheduler.whatif.results import Tradeoff
+    from service import whatif
+    from service.cli.summary import print_schedule
+
+    _require_folder(output)
+    points = Tradeoff.load(tradeoff).points
+    if not (within := [point for point in points if point.duration <= days]):
+        durations = ", ".join(str(point.duration) for point in points)
+        raise InputError(f"{tradeoff}: no point is within {days} days. Choose from: {durations}.")
+    with showing_progress() as on_progress:
+        plan = whatif.adopt(folder, within[-1], output, exports=",".join(export or []), on_progress=on_progress)
+    print_schedule(plan.schedule, plan.project.currency)
+    _print_folder(output)
+
+
+def limits(
+    source: Source,
+    output: JsonOutput = None,
+    time_limit: options.TimeLimit = DEFAULT_QUESTION_TIME,
+    seed: options.Seed = 0,
+    repeatable: options.Repeatable = False,
+) -> None:
+    """Rank trades, machines, stocks and deliveries by what easing each would save."""
+    from service import whatif
+
+    if output:
+        _prepare_output(output, source)
+    with showing_progress() as on_progress, stop_on_interrupt() as stop:
+        ranking = whatif.rank_limits(
+            source, time_limit=time_limit, seed=seed, repeatable=repeatable, on_progress=on_progress, stop=stop
+        )
+    whatif_summary.print_ranking(ranking)
+    if output:
+        ranking.save(output)
+        print_written([output])
+
+
+def compare(
+    before: Annotated[Path, typer.Argument(metavar="BEFORE", help="A plan's folder, or a schedule file.")],
+    after: Annotated[Path, typer.Argument(metavar="AFTER", help="Another.")],
+    output: JsonOutput = None,
+) -> None:
+    """Show two plans side by side: dates, costs, methods and crews."""
+    from service import whatif
+
+    if output:
+        _prepare_output(output, before, after)
+    comparison = whatif.compare(before, after)
+    whatif_summary.print_comparison(comparison, str(before), str(after))
+    if output:
+        comparison.save(output)
+        print_written([output])
+
+
+def progress(
+    folder: Folder,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="A .xlsx or .csv file.")],
+    as_of: AsOf,
+    by_element: Annotated[bool, typer.Option("--by-element", help="A row for each element of each activity.")] = False,
+) -> None:
+    """Write a progress sheet, filled in as if all had gone to plan."""
+    from service import whatif
+
+    if output.exists():
+        raise InputError(f"{output}: this exists, and may hold progress that was typed in. Give another name.")
+    whatif.write_progress_sheet(folder, output, as_of=as_of, by_element=by_element)
+    print_written([output])
+    console.print(f"{'Next':<12}Change what went otherwise, then:")
+    console.print(f"{'':<12}ifcplan replan {folder} -o NEWDIR --as-of {as_of} --progress {output}")
+
+
+def replan(
+    folder: Folder,
+    output: NewFolder,
+    as_of: AsOf,
+    more_models: Annotated[list[Path] | None, typer.Argument(metavar="", hidden=True)] = None,
+    progress: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A progress sheet. Without one, all went as planned.")
+    ] = None,
+    model: Annotated[
+        list[Path] | None, typer.Option(metavar="MODEL...", help="All the IFC files of a new revision.")
+    ] = None,
+    use_productivity: Annotated[
+        bool, typer.Option("--use-productivity", help="Plan the remaining work at the pace achieved so far.")
+    ] = False,
+    settings: options.SettingsFile = None,
+    quotas: options.Quotas = None,
+    time_limit: options.TimeLimit = DEFAULT_TIME_LIMIT,
+    export: options.Exports = None,
+    seed: options.Seed = 0,
+    repeatable: options.Repeatable = False,
+) -> None:
+    """Plan the remaining work from the progress on site, or from a new revision of the model."""
+    from service import whatif
+
+    _require_folder(output)
+    # An option takes one value, so the files after the first of "--model a.ifc b.ifc" arrive as arguments.
+    if more_models and not model:
+        raise InputError(f"{more_models[0]}: put --model before a new revision, or --progress before a sheet.")
+    with showing_progress() as show, stop_on_interrupt(armed=False) as stop:
+
+        def on_progress(step: Progress) -> None:
+            stop.armed = step.stage == "solving"
+            show(step)
+
+        plan = whatif.replan(
+            folder,
+            output,
+            as_of=as_of,
+            progress=progress,
+            models=[*(model or []), *(more_models or [])],
+            settings=settings,
+            quotas=quotas,
+            use_productivity=use_productivity,
+            time_limit=time_limit,
+            seed=seed,
+            repeatable=repeatable,
+            exports=",".join(export or []),
+            on_progress=on_progress,
+            stop=stop,
+        )
+    whatif_summary.print_replan(plan)
+    _print_folder(output)
+
+
+def _prepare_output(output: Path, *sources: Path) -> None:
+    from service.saved_plan import BASELINE, PROJECT, QUANTITIES, SCHEDULE
+
+    parts = [source / name for source in sources for name in (PROJECT, SCHEDULE, QUANTITIES, BASELINE)]
+    refuse_as_output(output, *sources, *parts)
+    output.parent.mkdir(parents=True, exist_ok=True)
+
+
+def _require_folder(output: Path) -> None:
+    if output.is_file():
+        raise InputError(f"{output}: this is a file. Give a folder for the plan.")
+
+
+def _print_folder(output: Path) -> None:
+    print_written([output])
+    console.print(f"{'Open':<12}{output / 'report.html'}", style="bold")
+
+
+COMMANDS = (explore, adopt, limits, compare, progress, replan)

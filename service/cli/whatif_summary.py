@@ -1,0 +1,168 @@
+"""The answers to what-if questions, as they are printed."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+from scheduler.whatif import wording
+from scheduler.whatif.results import ActivityChange, Comparison, CrewChange, MethodChange, Outline, Ranking, Tradeoff
+from service.cli.console import console
+from service.cli.summary import print_schedule
+
+if TYPE_CHECKING:
+    from service.saved_plan import Plan
+    from service.whatif.records import Replan, Revision
+
+_SHOWN = 6
+
+
+def print_tradeoff(tradeoff: Tradeoff) -> None:
+    _rows("Against", [_outline(tradeoff.reference, tradeoff.currency)])
+    rows = [
+        [
+            f"{option.duration:,}",
+            str(option.finish_date or ""),
+            wording.money(option.cost),
+            "" if option.cost_per_day_saved is None else wording.money(round(option.cost_per_day_saved)),
+            "; ".join([option.summary, *map(_method, option.methods[:2]), *_peaks(option.crews)[:2]]),
+        ]
+        for option in tradeoff.options
+    ]
+    _table(["Days", "Finish", "Cost", "Per day saved", "What differs"], rows, words={4})
+    unproven = "These are the best plans found in the time. A longer --time-limit may find cheaper ones."
+    _rows("Proof", ["No cheaper plan exists for these durations." if tradeoff.complete else unproven])
+
+
+def print_ranking(ranking: Ranking) -> None:
+    _rows("Against", [_outline(ranking.reference, ranking.currency), *ranking.notes])
+    saving = [limit for limit in ranking.limits if limit.verdict in ("proven", "likely")]
+    lines = [f"{rank}. {limit.summary} ({limit.verdict})" for rank, limit in enumerate(saving, 1)]
+    _rows("Savings", lines or ["Easing any one limit saves nothing that was found."], "bold")
+    for label, verdict in (("In noise", "unclear"), ("No saving", "none"), ("Not tried", "untried")):
+        if names := [limit.easing for limit in ranking.limits if limit.verdict == verdict]:
+            _rows(label, ["; ".join(names)])
+    if ranking.noise_days or ranking.noise_cost:
+        noise = f"{wording.count(ranking.noise_days, 'day')} or {wording.money(ranking.noise_cost, ranking.currency)}"
+        _rows("Noise", [f"Searching again with no limit eased gained up to {noise}."])
+
+
+def print_comparison(comparison: Comparison, before: str, after: str) -> None:
+    old, new = comparison.before, comparison.after
+    rows = [["Working days", f"{old.duration:,}", f"{new.duration:,}", f"{comparison.days:+,}"]]
+    if old.finish_date or new.finish_date:
+        rows.append(["Finish", str(old.finish_date or ""), str(new.finish_date or ""), ""])
+    for name in ("direct", "indirect", "total"):
+        was, now = getattr(old.cost, name), getattr(new.cost, name)
+        rows.append([f"{name.capitalize()} cost", f"{was:,.0f}", f"{now:,.0f}", f"{now - was:+,.0f}"])
+    for crew in comparison.crews:
+        was, now = f"{crew.peak_before} ({crew.days_before:,} days)", f"{crew.peak_after} ({crew.days_after:,} days)"
+        rows.append(
+            [
+                f"{crew.name}, peak",
+                was,
+                now,
+                f"{crew.peak_after - crew.peak_before:+} ({crew.days_after - crew.days_before:+,})",
+            ]
+        )
+    _table(["", before, after, "Change"], rows, words={0})
+    _rows("In all", [comparison.summary], "bold")
+    _print_changes(comparison)
+
+
+def print_replan(plan: "Plan") -> None:
+    from service.whatif.records import replan_of
+
+    record = replan_of(plan)
+    assert record is not None
+    states = Counter(past.state for past in record.started)
+    waiting = len(plan.schedule.activities) - len(record.started)
+    tally = f"{states['finished']:,} finished, {states['under_way']:,} under way, {waiting:,} not started"
+    _rows("Progress", [f"on {record.as_of}: {tally}"])
+    if record.revision:
+        _print_revision(record.revision)
+    print_schedule(plan.schedule, plan.project.currency)
+    comparison = record.comparison
+    _rows("Baseline", [_outline(comparison.before, comparison.currency)])
+    _rows("Change", [comparison.summary], "bold")
+    _print_changes(comparison)
+    _print_productivity(record)
+    _rows("Assumed", record.notes)
+
+
+def _print_revision(revision: "Revision") -> None:
+    changes = revision.elements
+    lines = [revision.summary]
+    if changes.renumbered:
+        lines.append(f"{len(changes.renumbered):,} have new GlobalIds, and were matched by their geometry")
+    for label, elements in (("added", changes.added), ("removed", changes.removed), ("changed", changes.changed)):
+        sorts = Counter(f"{element.kind.replace('_', ' ')} on {element.storey}" for element in elements)
+        lines += [f"{label}: {wording.listed([f'{n:,} x {sort}' for sort, n in sorts.most_common()])}"] * bool(sorts)
+    lines += [
+        f"{q.name}: {q.before:,.1f} to {q.after:,.1f} {q.unit} ({q.after - q.before:+,.1f})" for q in changes.quantities
+    ]
+    _rows("Revision", lines)
+
+
+def _print_productivity(record: "Replan") -> None:
+    off_pace = [row for row in record.productivity if row.pace != 1]
+    lines = [
+        f"{row.work or 'Work'} ({wording.in_sentence(row.name)}): {row.achieved:.0%} of the quota's productivity, "
+        f"against {row.planned:.0%} planned, over {wording.activities(row.activities)}"
+        for row in off_pace
+    ]
+    if len(off_pace) < len(record.productivity):
+        lines.append(f"{'All other' if off_pace else 'All'} reported work went at the planned pace.")
+    if off_pace and off_pace != record.productivity_used:
+        lines.append("Add --use-productivity to plan the remaining work at this pace.")
+    _rows("Achieved", lines)
+
+
+def _print_changes(comparison: Comparison) -> None:
+    _rows("Methods", map(_method, comparison.methods))
+    both = [change for change in comparison.activities if change.before and change.after]
+    added = sum(change.before is None for change in comparison.activities)
+    counts = {"changed": len(both), "added": added, "removed": len(comparison.activities) - len(both) - added}
+    tally = [f"{number:,} {what}" for what, number in counts.items() if number] + [
+        f"{comparison.unchanged:,} as before"
+    ]
+    furthest = sorted(both, key=lambda change: -abs(change.finish_shift or 0))[:_SHOWN]
+    _rows("Moves", [", ".join(tally), *(_move(change) for change in furthest if change.finish_shift)])
+
+
+def _move(change: ActivityChange) -> str:
+    shift = change.finish_shift or 0
+    way = "later" if shift > 0 else "earlier"
+    return f"{change.code or change.id} {change.name or ''}: ends {wording.count(abs(shift), 'day')} {way}"
+
+
+def _method(change: MethodChange) -> str:
+    return f"{change.before} to {change.after} in {wording.activities(change.activities)}"
+
+
+def _peaks(crews: list[CrewChange]) -> list[str]:
+    changed = (crew for crew in crews if crew.peak_after != crew.peak_before)
+    return [f"{wording.in_sentence(crew.name)} {crew.peak_before} to {crew.peak_after}" for crew in changed]
+
+
+def _outline(outline: Outline, currency: str | None) -> str:
+    finish = f", to {outline.finish_date}" if outline.finish_date else ""
+    return (
+        f"{wording.count(outline.duration, 'working day')}{finish}, for {wording.money(outline.cost.total, currency)}"
+    )
+
+
+def _rows(label: str, lines: Iterable[str], style: str | None = None) -> None:
+    for index, line in enumerate(lines):
+        console.print(f"{'' if index else label:<12}{line}", style=style)
+
+
+def _table(header: Sequence[str], rows: list[list[str]], words: set[int]) -> None:
+    """Columns of `words` are set to the left, figures to the right, and empty columns not at all."""
+    from rich.cells import cell_len
+
+    shown = [column for column in range(len(header)) if any(row[column] for row in rows)]
+    widths = {column: max(cell_len(row[column]) for row in [header, *rows]) for column in shown}
+    for row in [header, *rows]:
+        gaps = {column: " " * (width - cell_len(row[column])) for column, width in widths.items()}
+        cells = (row[column] + gap if column in words else gap + row[column] for column, gap in gaps.items())
+        console.print("  ".join(cells).rstrip(), style="bold" if row is header else None)

@@ -1,0 +1,1 @@
+"""What each element is, and what it is made of."""

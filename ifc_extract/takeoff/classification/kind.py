@@ -1,0 +1,85 @@
+"""What an element is, as far as its class, its names and its shape tell."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ifc_extract.takeoff.classification.facts import Facts
+from ifc_extract.takeoff.classification.knowledge import knowledge
+from ifc_extract.takeoff.classification.shape import Shape
+from ifc_extract.takeoff.classification.words import Vocabulary
+
+# No name makes a mere facing or a piece of landscape out of these, if they are this thick in metres and structural.
+_SURFACE_TERMS = ("finish", "curtain_wall")
+_SURFACE_THICKNESS = 0.1
+
+
+class WhatItIs(NamedTuple):
+    """A term from `kind_terms`, or "" where nothing tells, and the evidence for it."""
+
+    term: str
+    why: str
+    guessed: bool = False
+    despite_class: bool = False
+
+
+class KindReader:
+    """Trusts the class, unless a name says otherwise and the shape agrees, or the shape leaves no doubt."""
+
+    def __init__(self, vocabulary: Vocabulary) -> None:
+        self._vocabulary, self._known = vocabulary, knowledge()
+        self._classes: dict[tuple[str, str], WhatItIs] = {}
+
+    def read(self, family: Sequence[Facts], shape: Shape | None, structural: bool) -> WhatItIs:
+        """`family` is an element and then its wholes. `structural` says that it is of concrete, steel or the like."""
+        facts = family[0]
+        by_class = self.by_class(facts)
+        if by_class.term in ("", "beam", "member", "plate", "slab", "column") and (enclosed := self._by_whole(family)):
+            return enclosed
+        if by_class.term and by_class.term not in self._known.may_be:
+            return by_class
+        if named := self._by_name(facts, by_class.term, shape, structural):
+            return by_class if named.term == by_class.term else named
+        if not by_class.term:
+            for whole in family[1:]:
+                found = (
+                    self.by_class(whole) if self.by_class(whole).term else self._by_name(whole, "", shape, structural)
+                )
+                if found:
+                    return WhatItIs(found.term, f"part of an element with {found.why}")
+        if shape is not None and (by_class.term or structural):
+            for term in self._known.may_look.get(by_class.term, ()):
+                if shape.fits(self._known.shapes["telling"][term]):
+                    return WhatItIs(term, f"the shape of this {facts.lineage[0]}", True, bool(by_class.term))
+        return by_class
+
+    def by_class(self, facts: Facts) -> WhatItIs:
+        """What the class and the predefined type say."""
+        key = facts.lineage[0], facts.predefined_type
+        if key not in self._classes:
+            classes = self._known.classes
+            entries = (entry for name in facts.lineage for entry in (f"{name}.{key[1]}", name) if entry in classes)
+            entry = next(entries, "IfcElement")
+            self._classes[key] = WhatItIs(classes[entry], f"class {key[0]}{f' {key[1]}' if '.' in entry else ''}")
+        return self._classes[key]
+
+    def _by_whole(self, family: Sequence[Facts]) -> WhatItIs | None:
+        for whole in family[1:]:
+            term = self.by_class(whole).term
+            if term in self._known.enclosing_kinds:
+                return WhatItIs(term, f"part of an {whole.lineage[0]}")
+        return None
+
+    def _by_name(self, facts: Facts, own: str, shape: Shape | None, structural: bool) -> WhatItIs | None:
+        for label in facts.labels:
+            terms = self._vocabulary.terms(label)
+            for term in (term for term in self._known.kind_terms if term in terms) if terms else ():
+                if own and term != own and term not in self._known.may_be[own]:
+                    continue
+                if self._allows(term, own, shape, structural):
+                    return WhatItIs(term, f"'{terms[term]}' in the name of this {facts.lineage[0]}", False, bool(own))
+        return None
+
+    def _allows(self, term: str, own: str, shape: Shape | None, structural: bool) -> bool:
+        if term in _SURFACE_TERMS and own and structural:
+            return shape is not None and min(shape.width, shape.height) < _SURFACE_THICKNESS
+        return shape is None or shape.fits(self._known.shapes["allowed"].get(term, {}))

@@ -1,0 +1,68 @@
+"""Applies the user's rules."""
+
+import fnmatch
+import re
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+from ifc_extract.takeoff.classification.facts import Facts
+from ifc_extract.takeoff.classification.settings import Rule
+from ifc_extract.takeoff.reading.properties import PropertyValue
+
+_DECISIONS = ("kind", "material", "load_bearing", "skip")
+
+
+class Rules:
+    """The rules that concern one file."""
+
+    def __init__(self, rules: Sequence[Rule], file: str) -> None:
+        self._rules = [(n, rule, set(rule.global_ids)) for n, rule in enumerate(rules, 1) if _like(file, rule.file)]
+        self.used: set[int] = set()  # the numbers of the rules that an element has met
+
+    def decisions(self, family: Sequence[Facts]) -> dict[str, tuple[Any, int]]:
+        """Each field that a rule sets, with its value and the rule's number. A whole's rules cover its parts."""
+        decided: dict[str, tuple[Any, int]] = {}
+        for facts in family if self._rules else ():
+            for number, rule, global_ids in self._rules:
+                if (not global_ids or facts.global_id in global_ids) and _meets(facts, rule):
+                    self.used.add(number)
+                    for field in _DECISIONS:
+                        if (value := getattr(rule, field)) is not None:
+                            decided.setdefault(field, (value, number))
+        return decided
+
+
+def as_text(value: PropertyValue) -> str:
+    """A property's value as a user would type it."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:.10g}" if isinstance(value, float) else str(value).strip()
+
+
+def _meets(facts: Facts, rule: Rule) -> bool:
+    return (
+        _any_like(facts.lineage, rule.ifc_class)
+        and _like(facts.name, rule.name)
+        and _like(facts.type_name, rule.type_name)
+        and _any_like([layer.name for layer in facts.layers], rule.material_name)
+        and _any_like(facts.codes, rule.code)
+        and all(
+            (found := facts.properties.get(name.casefold())) is not None and _like(as_text(found), as_text(wanted))
+            for name, wanted in rule.properties.items()
+        )
+    )
+
+
+def _any_like(texts: Sequence[str], pattern: str | None) -> bool:
+    return pattern is None or any(_like(text, pattern) for text in texts)
+
+
+def _like(text: str, pattern: str | None) -> bool:
+    return pattern is None or _compiled(pattern).match(text.casefold()) is not None
+
+
+@cache
+def _compiled(pattern: str) -> re.Pattern[str]:
+    # Brackets are common in names, and nobody means a character class by them.
+    return re.compile(fnmatch.translate(pattern.strip().casefold().replace("[", "[[]")))

@@ -40,6 +40,7 @@ class Portion(Value):
     on_ground: bool = False
 
     measured_from: Literal["geometry", "authored", "count"] = "geometry"
+    duplicate_of: str | None = None  # id of the portion that it lies exactly on. It then has only a solid volume.
     count: float = 1  # this portion's share of one element
     solid_volume: float = 0
     volume: float = 0

@@ -1,0 +1,66 @@
+"""Array types and the few array idioms that the take-off shares."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+
+def cross(a: Floats, b: Floats) -> Floats:
+    """Row-wise cross product, without the overhead of numpy's general one."""
+    product: Floats = a[..., (1, 2, 0)] * b[..., (2, 0, 1)] - a[..., (2, 0, 1)] * b[..., (1, 2, 0)]
+    return product
+
+
+def dot(a: Floats, b: Floats) -> Floats:
+    """Row-wise dot product."""
+    product: Floats = np.einsum("...i,...i->...", a, b)
+    return product
+
+
+def normalised(vectors: Floats) -> Floats:
+    """Unit rows. A row of zeros stays as it is."""
+    return vectors / np.maximum(np.sqrt(dot(vectors, vectors)), 1e-300)[..., None]
+
+
+def area_vectors(triangles: Floats) -> Floats:
+    """Each triangle's normal, as long as the triangle is large."""
+    return cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0]) / 2
+
+
+def starts_of(counts: Integers) -> Integers:
+    """Where each run begins, when runs of these lengths are laid end to end."""
+    return np.cumsum(counts) - counts
+
+
+def ranges(starts: Integers, counts: Integers) -> Integers:
+    """The ranges of these starts and lengths, laid end to end."""
+    return np.repeat(starts - starts_of(counts), counts) + np.arange(counts.sum())
+
+
+def batches(sizes: Integers, limit: int) -> Iterator[slice]:
+    """Consecutive slices whose sizes add up to about `limit`, which bounds the memory of work on whole arrays."""
+    edges = [0, *(np.flatnonzero(np.diff(starts_of(sizes) // limit)) + 1).tolist(), len(sizes)]
+    return (slice(a, b) for a, b in zip(edges, edges[1:], strict=False) if b > a)
+
+
+def groups(keys: Integers) -> Iterator[tuple[int, Integers]]:
+    """Each distinct key, in rising order, with the places where it occurs."""
+    order = np.argsort(keys, kind="stable")
+    distinct, starts = np.unique(keys[order], return_index=True)
+    return zip(distinct.tolist(), np.split(order, starts[1:]), strict=False)
+
+
+def number_rows(rows: Integers) -> tuple[Integers, Integers]:
+    """Number the distinct rows in sorted order. Gives each row's number, and the first row of each number."""
+    order = np.lexsort(rows.T[::-1])
+    ordered = rows[order]
+    is_new = np.ones(len(rows), bool)
+    is_new[1:] = (ordered[1:] != ordered[:-1]).any(axis=1)
+    numbers = np.empty(len(rows), np.int64)
+    numbers[order] = np.cumsum(is_new) - 1
+    return numbers, order[is_new]

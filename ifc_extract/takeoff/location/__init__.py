@@ -1,0 +1,1 @@
+"""Where each element is: its building, construction level and zone, and what it rests on."""

@@ -1,0 +1,86 @@
+"""Separate buildings: groups of structure that stand apart in plan, or that one file declares apart."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+import shapely
+
+from ifc_extract.takeoff.arrays import Flags, Integers, groups, number_rows
+from ifc_extract.takeoff.boxes import Boxes
+from ifc_extract.takeoff.kinds import FRAME, SPANNING, STANDING
+from ifc_extract.takeoff.pieces import Piece, boxes_of, of_kind
+
+_CLEAR_GAP = 3.0  # metres between two buildings
+_LEAST_AREA, _LEAST_WIDTH, _LEAST_HEIGHT = 20.0, 3.0, 2.0  # anything smaller goes with the nearest building
+
+
+def separate_buildings(pieces: Sequence[Piece]) -> dict[str, list[Piece]]:
+    """Set each piece's `building`, and give the pieces by building."""
+    boxes = boxes_of(pieces)
+    is_frame = of_kind(pieces, FRAME)
+    number = _declared_apart(pieces, boxes, is_frame)
+    if number is None:
+        number = _standing_apart(pieces, boxes, is_frame)
+    members = [places for _, places in groups(number)]
+    members.sort(key=lambda places: boxes.low[places, :2].min(axis=0).round().tolist())
+    buildings = [[pieces[i] for i in places.tolist()] for places in members]
+    names = [Counter(piece.element.drawn_building for piece in each).most_common(1)[0][0] for each in buildings]
+    names = [name or "Building" for name in names]
+    if len(set(names)) < len(names):
+        names = [f"{name} {place}" for place, name in enumerate(names, 1)]
+    for name, building in zip(names, buildings, strict=True):
+        for piece in building:
+            piece.building = name
+    return dict(zip(names, buildings, strict=True))
+
+
+def _declared_apart(pieces: Sequence[Piece], boxes: Boxes, is_frame: Flags) -> Integers | None:
+    """The IfcBuildings of a file are believed if each has its own ground. Some authors make one for each trade."""
+    declared: dict[str, dict[str, list[int]]] = {}
+    for i in np.flatnonzero(is_frame).tolist():
+        element = pieces[i].element
+        declared.setdefault(element.file, {}).setdefault(element.drawn_building, []).append(i)
+    for file, by_name in declared.items():
+        if len(by_name) < 2 or "" in by_name or sum(map(len, by_name.values())) < is_frame.sum() / 2:
+            continue
+        corners = [boxes.plan_corners[members].reshape(-1, 2) for members in by_name.values()]
+        sites = [shapely.convex_hull(shapely.multipoints(points)) for points in corners]
+        if all((a & b).area < 0.3 * min(a.area, b.area) for a, b in combinations(sites, 2)):
+            number, place_of = _nearest(sites, boxes), {name: place for place, name in enumerate(by_name)}
+            for i, piece in enumerate(pieces):
+                if piece.element.file == file:
+                    number[i] = place_of.get(piece.element.drawn_building, number[i])
+            return number
+    return None
+
+
+def _standing_apart(pieces: Sequence[Piece], boxes: Boxes, is_frame: Flags) -> Integers:
+    together = np.zeros(len(pieces), np.int64)
+    if not is_frame.any():
+        return together
+    corners = boxes.plan_corners[is_frame]
+    rectangles = shapely.polygons(corners[number_rows(np.rint(corners.reshape(-1, 8) * 4).astype(np.int64))[1]])
+    # Most rectangles lie within a slab's, and a union of thousands is slow.
+    large = rectangles[np.argsort(-shapely.area(rectangles), kind="stable")[:200]]
+    cover = shapely.union_all(shapely.buffer(large, _CLEAR_GAP / 2, join_style="mitre"))
+    shapely.prepare(cover)
+    rest = shapely.buffer(rectangles[~shapely.covers(cover, rectangles)], _CLEAR_GAP / 2, join_style="mitre")
+    islands = shapely.get_parts(shapely.union_all([cover, *rest]))
+    if len(islands) < 2:
+        return together
+    is_standing, is_spanning = of_kind(pieces, STANDING), of_kind(pieces, SPANNING)
+    sites = []
+    for island, members in groups(_nearest(islands, boxes)):
+        hull = shapely.convex_hull(islands[island]).buffer(-_CLEAR_GAP / 2)
+        is_large = hull.area >= _LEAST_AREA and not hull.buffer(-_LEAST_WIDTH / 2).is_empty
+        is_tall = boxes.high[members, 2].max() - boxes.low[members, 2].min() >= _LEAST_HEIGHT
+        if is_large and is_tall and is_standing[members].any() and is_spanning[members].any():
+            sites.append(islands[island])
+    return _nearest(sites, boxes) if len(sites) > 1 else together
+
+
+def _nearest(sites: Sequence[shapely.Geometry], boxes: Boxes) -> Integers:
+    nearest: Integers = shapely.STRtree(sites).nearest(shapely.points(boxes.centre[:, :2]))
+    return nearest

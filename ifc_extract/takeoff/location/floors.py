@@ -1,0 +1,85 @@
+"""The heights of a building's floors, found from its structure. The drawn storeys help, but are not trusted."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from ifc_extract.takeoff.arrays import Floats
+from ifc_extract.takeoff.boxes import Boxes
+from ifc_extract.takeoff.kinds import FOOTING, STANDING, STRUCTURE
+from ifc_extract.takeoff.pieces import Piece, boxes_of, of_kind
+
+LEAST_STOREY = 2.0  # metres between two floors
+_SAME_FLOOR = 0.16  # metres
+_NEAR_STOREY = 0.35
+# The square metres of floor that a metre of wall or beam, or a column, is evidence of.
+_WALL, _BEAM, _COLUMN = 1.5, 1.0, 8.0
+# A floor needs this much evidence beside what passes through it, or else it is a landing or a ledge.
+_LEAST_SHARE, _LEAST_SHARE_AT_STOREY = 0.35, 0.1
+_MOST_LIFTS = 100
+
+
+def find_floors(pieces: Sequence[Piece], drawn: Sequence[float], max_lift: float) -> list[float]:
+    """The top of each floor that something stands on, lowest first, and the joints between lifts that have no floor."""
+    boxes = boxes_of(pieces)
+    is_standing = of_kind(pieces, STANDING) & (boxes.height > 0.3)
+    if not is_standing.any() and not of_kind(pieces, {"slab", "beam"}).any():
+        return [] if of_kind(pieces, FOOTING).any() else _spaced(drawn)  # a model of one trade, such as services
+    standing = np.where(of_kind(pieces, {"wall"}), _WALL * boxes.plan_size[:, 0], _COLUMN) * is_standing
+    is_level = boxes.height < boxes.depth + 0.3
+    spanning = of_kind(pieces, {"slab", "roof"}) * boxes.plan_area + of_kind(pieces, {"beam"}) * boxes.plan_size[:, 0]
+    spanning *= is_level * np.where(of_kind(pieces, {"beam"}), _BEAM, 1)
+    heights = np.concatenate([boxes.high[:, 2], boxes.low[:, 2]])
+    floors = _strongest(heights, np.concatenate([spanning, standing]), boxes, standing, np.array(drawn))
+
+    is_structure = of_kind(pieces, STRUCTURE)
+    floors = [z for z in floors if (boxes.high[is_structure, 2] > z + 0.3).any()]
+    is_poured = is_standing & np.array([piece.material == "cast_concrete" for piece in pieces])
+    return sorted(floors + _lift_joints(floors, boxes[is_poured], drawn, max_lift))
+
+
+def _strongest(heights: Floats, weights: Floats, boxes: Boxes, standing: Floats, drawn: Floats) -> list[float]:
+    """Take the heights with the most evidence first, and none that is too near one already taken."""
+    if not weights.any():
+        return []
+    _, firsts, bins = np.unique(heights[weights > 0].round(3), return_index=True, return_inverse=True)
+    heights, weights = heights[weights > 0][firsts], np.bincount(bins, weights[weights > 0])
+    below = np.concatenate([[0], np.cumsum(weights)])
+    starts, ends = np.searchsorted(heights, heights - _SAME_FLOOR), np.searchsorted(heights, heights + _SAME_FLOOR)
+    evidence = below[ends] - below[starts]
+    at_storey = (np.abs(heights[:, None] - drawn) < _NEAR_STOREY).any(axis=1)
+    floors: list[float] = []
+    for i in np.argsort(-(evidence * (1 + at_storey)).round(3), kind="stable").tolist():
+        if any(abs(heights[i] - floor) < LEAST_STOREY for floor in floors):
+            continue
+        z = float(heights[starts[i] + weights[starts[i] : ends[i]].round(3).argmax()])
+        passing = standing[(boxes.low[:, 2] < z - 0.5) & (boxes.high[:, 2] > z + 0.5)].sum()
+        if evidence[i] >= passing * (_LEAST_SHARE_AT_STOREY if at_storey[i] else _LEAST_SHARE):
+            floors.append(z)
+    return sorted(floors)
+
+
+def _lift_joints(floors: list[float], poured: Boxes, drawn: Sequence[float], max_lift: float) -> list[float]:
+    """Where cast walls or columns rise too far between floors, they stop at drawn storeys, or else in equal lifts."""
+    joints: list[float] = []
+    for floor, ceiling in pairwise([*floors, math.inf]):
+        tops = np.minimum(poured.high[:, 2], ceiling)
+        too_tall = tops - np.maximum(poured.low[:, 2], floor) > max_lift - 0.01
+        if too_tall.any():
+            top = float(tops[too_tall].max())
+            storeys = _spaced([z for z in drawn if floor + LEAST_STOREY <= z <= top - LEAST_STOREY])
+            for bottom, end in pairwise([floor, *storeys, top]):
+                lifts = min(math.ceil((end - bottom - 0.01) / max_lift), _MOST_LIFTS)
+                joints += [bottom + (end - bottom) * k / lifts for k in range(1, lifts)]
+            joints += storeys
+    return joints
+
+
+def _spaced(heights: Sequence[float]) -> list[float]:
+    kept: list[float] = []
+    for height in sorted(heights):
+        if not kept or height - kept[-1] >= LEAST_STOREY:
+            kept.append(height)
+    return kept

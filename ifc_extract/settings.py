@@ -67,6 +67,7 @@ class Settings(Document):
     indirect_cost_per_day: Amount | None = None
     cost_basis: Literal["paid", "quota"] = "paid"
     excluded_methods: list[str] = []
+    uniform_methods: bool | None = None  # one formwork system up a building; if absent, yes unless a stock is limited
     calendar: WorkingTime = WorkingTime()
     crews: dict[str, CrewLimit] = {}  # the most of each trade or machine on site
     stock: dict[str, Availability] = {}  # of formwork and other reusable resources
@@ -74,6 +75,9 @@ class Settings(Document):
     prices: dict[str, Amount] = {}
     productivity: Annotated[Linear | Power | Table, Field(discriminator="kind")] | None = None
     rate_factors: dict[str, Factor] = {}  # by resource or work item: 1.25 is a quarter more time than the quota
+    navisworks_guid_property: str = Field("IfcGUID", min_length=1)
+    navisworks_guid_category: str = "Element"  # the property's tab; empty is any
+    navisworks_match: Literal["global_id", "task_code"] = "global_id"
     takeoff: TakeoffSettings = TakeoffSettings()
 
 

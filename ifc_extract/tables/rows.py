@@ -3,7 +3,7 @@
 import datetime
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -88,6 +88,16 @@ class Row:
     @property
     def place(self) -> str:
         return f"{self._table.sheet.place}, row {self.line}"
+
+    @property
+    def problems(self) -> Problems:
+        return self._table.problems
+
+    def reporting_to(self, problems: Problems) -> "Row":
+        """The same row, with its complaints noted elsewhere."""
+        if problems is self.problems:
+            return self
+        return replace(self, _table=replace(self._table, problems=problems))
 
     def has(self, key: str) -> bool:
         """Whether the table has this column."""

@@ -1,0 +1,168 @@
+"""Tasks to activities: the methods on offer, their totals and crews, and the workings that explain them."""
+
+import math
+import sys
+from collections import defaultdict
+from collections.abc import Iterable
+
+from ifc_extract.planning.crews import Crews
+from ifc_extract.planning.quotas.model import STANDARD, Quotas
+from ifc_extract.planning.rates import Rates, Use
+from ifc_extract.planning.tasks import Line, Task
+from scheduler.productivity import Table
+from scheduler.project import Activity, Hold, Method
+from scheduler.workings import Location, Rate, Working
+
+_DIGITS = 6
+
+
+class Activities:
+    def __init__(self, quotas: Quotas, rates: Rates, crews: Crews) -> None:
+        self.quotas, self.rates, self.crews = quotas, rates, crews
+        self.position = {method: at for at, method in enumerate(quotas.methods)}
+
+    def of_package(self, tasks: list[Task]) -> list[Activity]:
+        offered = {task: self._offered(task) for task in tasks}
+        activities = []
+        for task in tasks:
+            # Steps that must agree are offered the same methods, though one of them may have rates for more.
+            choices = self.choices(offered[task])
+            shared = {method for other in offered.values() if choices & self.choices(other) for method in other}
+            ids = sorted(offered[task] | shared, key=self.position.__getitem__) or [STANDARD]
+            methods = self._fast_enough([self._method(task, method, tasks) for method in ids], task, choices)
+            activities.append(self._activity(task, methods))
+        return activities
+
+    def choices(self, methods: Iterable[str]) -> set[str]:
+        return {self.quotas.methods[method].choice for method in methods if method != STANDARD} - {""}
+
+    def _offered(self, task: Task) -> set[str]:
+        """Small work has a choice only of how it is built, and is otherwise done by the first method of each item."""
+        own = [
+            line.item for line in task.lines if not line.by_guests and self.quotas.items[line.item].step == task.step.id
+        ]
+        return {method for item in own for method in self.rates.methods[item]} - {STANDARD}
+
+    def _uses(self, line: Line, method: str) -> list[Use]:
+        uses = self.rates.uses(line.item, method)
+        if not line.by_guests:
+            return uses
+        # A few lifts do not tie up a machine for the whole of another gang's work.
+        return [use for use in uses if self.quotas.resources[use.row.resource].kind != "equipment"]
+
+    def _method(self, task: Task, method: str, siblings: list[Task]) -> Method:
+        totals: dict[str, float] = defaultdict(float)
+        holds: dict[tuple[str, str], float] = defaultdict(float)
+        equipment: dict[str, int] = {}
+        for line in task.lines:
+            for use in self._uses(line, method) if line.quantity else ():
+                name = use.row.resource
+                if use.row.held:
+                    equipment[name] = max(equipment.get(name, 0), int(use.per_unit))
+                elif self.quotas.resources[name].kind == "stock":
+                    holds[name, self._until(use.row.until, task, siblings)] += use.per_unit * line.quantity
+                else:
+                    totals[name] += use.per_unit * line.quantity
+        totals = {name: _rounded(total) for name, total in sorted(totals.items())}
+        work = {name: total for name, total in totals.items() if self.quotas.resources[name].is_renewable}
+        row = self.quotas.methods.get(method)
+        least, most = self._crews(task, work, row.curve if row else "")
+        return Method(
+            id=method,
+            name=row.name if row else "Standard",
+            totals=totals,
+            min_crew=least,
+            max_crew=most,
+            duration=None if work else 1,
+            equipment={name: number for name, number in equipment.items() if name not in work},
+            holds=[
+                Hold(resource=name, amount=_rounded(amount), until=None if until == task.id else until)
+                for (name, until), amount in holds.items()
+            ],
+            productivity=self.quotas.curves[row.curve].productivity if row and row.curve else None,
+        )
+
+    def _until(self, step: str, task: Task, siblings: list[Task]) -> str:
+        """The task that gives a stock back: that of the step named or, if that has no work, the last."""
+        later = siblings[siblings.index(task) :]
+        return next((other for other in later if other.step.id == step), later[-1]).id
+
+    def _crews(self, task: Task, work: dict[str, float], curve: str) -> tuple[dict[str, int], dict[str, int]]:
+        """The least crews keep the work from dragging on beyond its step's `max_days`."""
+        gangs = {name: self.crews.in_task(name, task) for name in work}
+        room = {name: min(gangs[name][1], self.crews.on_site(name), self._largest(name, curve)) for name in work}
+        days = max([task.step.max_days or math.inf, *(math.ceil(work[name] / room[name]) for name in work)])
+        least = {}
+        for name, total in work.items():
+            is_odd_job = task.package.is_small or total < 1
+            gang = 1 if is_odd_job and len(work) > 2 else gangs[name][0]
+            least[name] = min(room[name], max(gang, math.ceil(total / days)))
+        return {name: crew for name, crew in least.items() if crew > 1}, {name: gangs[name][1] for name in work}
+
+    def _largest(self, resource: str, method_curve: str) -> int:
+        """A table of outputs allows no larger crew than it lists."""
+        name = method_curve or self.quotas.resources[resource].curve
+        curve = self.quotas.curves[name].productivity if name else self.crews.site.productivity
+        return len(curve.output) if isinstance(curve, Table) else sys.maxsize
+
+    def _fast_enough(self, methods: list[Method], task: Task, choices: set[str]) -> list[Method]:
+        """A pour cannot stop, so a way of placing it that would take days longer is no choice."""
+        if not task.step.continuous or choices:
+            return methods
+        days = [self._fewest_days(method) for method in methods]
+        allowed = max(min(days), task.step.max_days or 1) + 1
+        return [method for method, needed in zip(methods, days, strict=True) if needed <= allowed]
+
+    def _fewest_days(self, method: Method) -> int:
+        crews = {name: min(most, self.crews.on_site(name)) for name, most in method.max_crew.items()}
+        return max((math.ceil(method.totals[name] / crew) for name, crew in crews.items()), default=1)
+
+    def _activity(self, task: Task, methods: list[Method]) -> Activity:
+        level = task.package.level
+        elements = (name for portion in task.portions for name in (portion.global_id, *portion.parts))
+        return Activity(
+            id=task.id,
+            name=task.name,
+            code=task.code,
+            methods=methods,
+            elements=list(dict.fromkeys(elements)),
+            role=task.step.role,
+            work=task.step.work,
+            location=Location(
+                building=level.building or None,
+                storey=level.name or None,
+                level=level.level,
+                zone=task.package.zone or None,
+            ),
+            workings=[self._working(line, methods) for line in task.lines],
+        )
+
+    def _working(self, line: Line, methods: list[Method]) -> Working:
+        item = self.quotas.items[line.item]
+        rates = [
+            Rate(
+                method=method.id,
+                resource=use.row.resource,
+                per_unit=float(f"{use.per_unit:.9g}"),
+                total=round(use.per_unit * line.quantity, _DIGITS),
+                row=use.row.label,
+                source=use.row.source + (f", x {use.factor:g} from the settings" if use.factor != 1 else ""),
+            )
+            for method in methods
+            for use in self._uses(line, method.id)
+            if not use.row.held
+        ]
+        return Working(
+            item=item.id,
+            name=item.name,
+            measure=item.measure,
+            quantity=round(line.quantity, _DIGITS),
+            unit=item.unit,
+            portions=[portion.id for portion in line.portions],
+            rates=rates,
+        )
+
+
+def _rounded(amount: float) -> float:
+    """Short to read, and never down to nothing."""
+    return max(round(amount, _DIGITS), 10**-_DIGITS)

@@ -1,0 +1,112 @@
+"""What the reader of a plan must be told, and the elements that it leaves out."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+from ifc_extract.planning.quotas.model import Quotas
+from ifc_extract.planning.rates import Rates
+from ifc_extract.planning.site import Site
+from ifc_extract.planning.supports import Piece
+from ifc_extract.quantities import Portion
+from scheduler.project import Resource
+from scheduler.workings import NotCovered
+
+_MEASURES = {"count": "piece", "volume": "m3", "area": "m2", "length": "m", "mass": "kg"}
+_NAMES_SHOWN = 6
+
+
+def about_tables(resources: list[Resource], quotas: Quotas, site: Site, rates: Rates) -> Iterator[str]:
+    rows = {use.row for ways in rates.methods.values() for uses in ways.values() for use in uses}
+    norms = [row for row in rows if quotas.resources[row.resource].is_renewable]
+    default_norms = [row for row in norms if not row.changed]
+    assumed = sum(row.source.startswith("assumed") for row in default_norms)
+    unpriced = [
+        it.label for it in resources if it.id not in site.prices and "price" not in quotas.resources[it.id].changed
+    ]
+    sentences = []
+    if default_norms:
+        share = "Durations" if len(default_norms) == len(norms) else f"{len(default_norms)} of {len(norms)} rates"
+        sentences.append(
+            f"{share} come from the default norms, which are a starting point and no national quota "
+            f"({assumed} of the {len(default_norms)} used are assumed)."
+        )
+    if len(unpriced) == len(resources):
+        sentences.append("All prices are placeholders: costs serve to compare methods, and are no estimate.")
+    elif unpriced:
+        sentences.append(f"These have placeholder prices: {_listed(unpriced)}.")
+    if sentences:
+        yield " ".join([*sentences, "'ifcplan init' writes tables for your own figures."])
+    if idle := [item.id for item in quotas.items.values() if item.changed and item.id not in rates.methods]:
+        yield f"These work items of your tables apply to no element: {_listed(idle)}."
+    for method in (quotas.methods[name] for name in rates.not_worthwhile):
+        yield f"{method.name} is not offered, since the project has less than its min_quantity of {method.min_quantity:g}."
+
+
+def about_limits(resources: list[Resource], site: Site, footprint: float) -> Iterator[str]:
+    derived = [resource for resource in resources if resource.id not in site.limits]
+    if crews := [f"{it.label} {it.capacity:g}" for it in derived if it.kind == "renewable"]:
+        yield (
+            f"Crew limits were derived from a floor of {footprint:,.0f} m2: {', '.join(crews)}. "
+            "Give your own under [crews] in the settings."
+        )
+    if stocks := [f"{it.label} {it.stock:,.0f} {it.unit}" for it in derived if it.kind == "reusable"]:
+        yield f"Stocks were derived from the largest storeys: {', '.join(stocks)}. Give your own under [stock]."
+
+
+def about_the_model(pieces: list[Piece], left_out: list[Portion]) -> Iterator[str]:
+    yield "Only what the model shows is planned: no site set-up, earthworks, scaffolding, inspections or weather."
+    if left_out:
+        yield f"No work item covers {_count(left_out)}, which the plan lists as not covered."
+    estimated = [piece.portion for piece in pieces if piece.portion.rebar_from == "ratio" and piece.portion.rebar_mass]
+    if estimated:
+        tonnes = sum(portion.rebar_mass for portion in estimated) / 1000
+        yield f"{tonnes:,.1f} t of reinforcement is estimated by ratio, since the model has no bars for it."
+    promoted = [
+        piece.portion
+        for piece in pieces
+        if not piece.portion.load_bearing and any(item.bearing for item, _ in piece.work.items)
+    ]
+    if promoted:
+        yield f"Structure rests on {_count(promoted)} not marked as load-bearing. They are built as structure."
+    unmeasured = [
+        piece.portion
+        for piece in pieces
+        if not any(quantity for _, quantity in piece.work.items) and not piece.portion.solid_volume
+    ]
+    if unmeasured:
+        yield f"The take-off has no quantity for {_count(unmeasured)}. They are in the plan, but take no labour."
+
+
+def about_the_sequence(set_aside: Counter[str]) -> Iterator[str]:
+    for rule, count in sorted(set_aside.items()):
+        yield f"The sequence rule '{rule}' was set aside for {count} of its links, which would have closed a cycle."
+
+
+def not_covered(portions: list[Portion]) -> list[NotCovered]:
+    sorts: dict[str, list[Portion]] = defaultdict(list)
+    for portion in portions:
+        material = "" if portion.material == "other" else f" of {portion.material}"
+        sorts[f"{portion.kind}{material}".replace("_", " ").capitalize() + f" ({portion.ifc_class})"].append(portion)
+    return [
+        NotCovered(
+            description=description,
+            quantities={
+                unit: round(total, 6)
+                for measure, unit in _MEASURES.items()
+                if (total := sum(getattr(portion, measure) for portion in members))
+            },
+            elements=list(dict.fromkeys(portion.global_id for portion in members)),
+            portions=[portion.id for portion in members],
+        )
+        for description, members in sorted(sorts.items())
+    ]
+
+
+def _count(portions: list[Portion]) -> str:
+    count = len({(portion.file, portion.global_id) for portion in portions})
+    return f"{count:,} element{'s' if count > 1 else ''}"
+
+
+def _listed(names: list[str]) -> str:
+    rest = len(names) - _NAMES_SHOWN
+    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {rest} more" if rest > 0 else "")

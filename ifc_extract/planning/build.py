@@ -1,0 +1,109 @@
+"""From a take-off, quota tables and the site's settings to a project that can be solved."""
+
+from collections import Counter, defaultdict
+from datetime import date
+
+from ifc_extract.planning import assumptions
+from ifc_extract.planning.activities import Activities
+from ifc_extract.planning.crews import Crews
+from ifc_extract.planning.matching import Matcher
+from ifc_extract.planning.packages import Package, make_packages
+from ifc_extract.planning.quotas import Quotas
+from ifc_extract.planning.rates import Rates
+from ifc_extract.planning.resources import make_resources
+from ifc_extract.planning.sequence import make_sequence
+from ifc_extract.planning.site import read_site
+from ifc_extract.planning.small_work import fold_in_small_work
+from ifc_extract.planning.storeys import find_levels
+from ifc_extract.planning.supports import find_pieces
+from ifc_extract.planning.tasks import make_tasks
+from ifc_extract.quantities import Quantities
+from ifc_extract.settings import Settings, default_start
+from scheduler.errors import InputError
+from scheduler.project import Activity, MethodGroup, Project
+
+# Placeholders: the paper's figure as the least, and an assumed one for each m2 of the largest floors.
+_LEAST_INDIRECT_COST = 1000
+_INDIRECT_COST_PER_M2 = 4
+
+
+def build_project(quantities: Quantities, quotas: Quotas, settings: Settings) -> Project:
+    """Group the elements into work packages, apply the quotas, and link the activities.
+
+    Raises InputError if nothing can be built, or if the settings name what the tables lack.
+    """
+    site = read_site(settings, quotas)
+    _refuse_repeated_ids(quantities)
+    pieces, left_out = find_pieces(quantities, Matcher(quotas))
+    if not pieces:
+        raise InputError(_nothing_to_build(quantities))
+    rates = Rates(quotas, site, (piece.work for piece in pieces))
+    levels = find_levels(quantities, (piece.portion for piece in pieces))
+    packages = make_packages(pieces, levels, quotas, rates, zones_are_given=False)
+    tasks = make_tasks(fold_in_small_work(packages, quotas, rates), quotas)
+    sequence = make_sequence(tasks, quotas)
+
+    crews = Crews(quotas, site, levels.values())
+    maker = Activities(quotas, rates, crews)
+    by_package = {package: maker.of_package(members) for package, members in tasks.items()}
+    activities = [activity for members in by_package.values() for activity in members]
+    resources = make_resources([activities[task.number] for task in sequence.order], quotas, site, crews)
+    offered = {method.id for activity in activities for method in activity.methods}
+    uniform = settings.uniform_methods
+    if uniform is None:
+        uniform = not any(resource.kind == "reusable" and resource.id in site.limits for resource in resources)
+
+    start = settings.start or default_start(date.today())
+    indirect = settings.indirect_cost_per_day
+    notes = [*assumptions.about_tables(resources, quotas, site, rates)]
+    if settings.start is None:
+        notes.append(f"No start date was given, so the plan starts on the next Monday, {start}.")
+    if indirect is None:
+        indirect = max(_LEAST_INDIRECT_COST, round(_INDIRECT_COST_PER_M2 * crews.footprint, -2))
+        notes.append(f"The indirect cost of {indirect:,.0f} a working day is a placeholder.")
+    notes += assumptions.about_limits(resources, site, crews.footprint)
+    notes += assumptions.about_the_model(pieces, left_out)
+    notes += assumptions.about_the_sequence(sequence.set_aside)
+    return Project(
+        name=settings.name or quantities.name,
+        objectives=settings.objectives,
+        indirect_cost_per_day=indirect,
+        cost_basis=settings.cost_basis,
+        currency=settings.currency,
+        productivity=site.productivity,
+        calendar=settings.calendar.starting(start),
+        deadline=settings.deadline,
+        resources=resources,
+        activities=activities,
+        links=sequence.links,
+        method_groups=_method_groups(by_package, maker, uniform),
+        setup_costs={row.id: row.setup_cost for row in quotas.methods.values() if row.setup_cost and row.id in offered},
+        assumptions=notes,
+        not_covered=assumptions.not_covered(left_out),
+    )
+
+
+def _method_groups(by_package: dict[Package, list[Activity]], maker: Activities, uniform: bool) -> list[MethodGroup]:
+    """Formwork is struck as it was built and, if `uniform`, a building keeps to one system for each sort of work."""
+    groups: dict[object, list[str]] = defaultdict(list)
+    for package, activities in by_package.items():
+        for activity in activities:
+            methods = tuple(method.id for method in activity.methods)
+            if len(methods) > 1 and maker.choices(methods):
+                groups[(package.level.building, package.sort) if uniform else package, methods].append(activity.id)
+    return [MethodGroup(id=f"as {members[0]}", activities=members) for members in groups.values() if len(members) > 1]
+
+
+def _refuse_repeated_ids(quantities: Quantities) -> None:
+    repeated = [name for name, count in Counter(portion.id for portion in quantities.elements).items() if count > 1]
+    if repeated:
+        raise InputError(f"quantities: the id '{repeated[0]}' is on several rows of 'elements'. Give each its own.")
+
+
+def _nothing_to_build(quantities: Quantities) -> str:
+    source = ", ".join(file.name for file in quantities.files) or quantities.name
+    if not quantities.elements:
+        skipped = f" ({len(quantities.skipped):,} could not be measured)" if quantities.skipped else ""
+        return f"{source}: there are no buildable elements{skipped}. Export the model with its walls, slabs and frame."
+    sorts = ", ".join(row.description for row in assumptions.not_covered(quantities.elements)[:6])
+    return f"{source}: there are no buildable elements, since no work item covers {sorts}. Add one to the quota tables."

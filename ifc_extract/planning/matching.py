@@ -1,0 +1,111 @@
+"""Which work items apply to a portion of an element."""
+
+from fnmatch import fnmatchcase
+from typing import NamedTuple
+
+from ifc_extract.planning.quotas.model import STRUCTURE, Item, Quotas
+from ifc_extract.planning.quotas.words import find_unit
+from ifc_extract.quantities import Portion
+from ifc_extract.tables.cells import parse_flag
+
+
+class Measured(NamedTuple):
+    """A portion's quantity of one item, in the item's unit."""
+
+    item: Item
+    quantity: float
+
+
+class Work(NamedTuple):
+    """All that a portion needs, in one sort of work package."""
+
+    package: str
+    is_structure: bool
+    items: list[Measured]
+
+
+class Matcher:
+    """The first item of a building step that fits a portion settles its package.
+
+    Each step of that package then takes its first item that fits and has a quantity, and any extra items.
+    """
+
+    def __init__(self, quotas: Quotas) -> None:
+        self.quotas = quotas
+        self.sizes = {item.id: unit.size for item in quotas.items.values() if (unit := find_unit(item.unit))}
+        self.candidates: dict[tuple[str, str, str | None], list[Item]] = {}
+
+    def work_for(self, portion: Portion, bearing: bool) -> Work | None:
+        main = next((item for item in self._candidates(portion, None) if _fits(item, portion, bearing)), None)
+        if main is None:
+            return None
+        step = self.quotas.steps[main.step]
+        found: dict[str, Measured] = {}
+        for item in self._candidates(portion, step.package):
+            key = f"+{item.id}" if item.extra else item.step
+            amount = getattr(portion, item.measure)
+            if amount > 0 and key not in found and _fits(item, portion, bearing):
+                found[key] = Measured(item, amount / self.sizes[item.id])
+        found.setdefault(step.id, Measured(main, 0.0))
+        return Work(step.package, step.phase == STRUCTURE, list(found.values()))
+
+    def _candidates(self, portion: Portion, package: str | None) -> list[Item]:
+        """The items for its kind and material: those of a package, or else those that can settle one."""
+        key = (portion.kind, portion.material, package)
+        if key not in self.candidates:
+            steps = self.quotas.steps
+            self.candidates[key] = [
+                item
+                for item in self.quotas.items.values()
+                if (not item.kind or portion.kind in item.kind)
+                and (not item.material or portion.material in item.material)
+                and (steps[item.step].package == package if package else steps[item.step].role == "build")
+                and (package or not item.extra)
+            ]
+        return self.candidates[key]
+
+
+def _fits(item: Item, portion: Portion, bearing: bool) -> bool:
+    return (
+        item.bearing in (None, bearing)
+        and item.on_ground in (None, portion.on_ground)
+        and item.external in (None, bool(portion.external))
+        and _between(portion.thickness, item.min_thickness, item.max_thickness)
+        and _between(portion.height, item.min_height, item.max_height)
+        and (not item.property or _has_property(portion, item.property))
+        and (not item.code or any(_starts_with_any(code, item.code) for code in portion.codes))
+        and (not item.name_contains or _is_called(portion, item.name_contains))
+    )
+
+
+def _between(size: float | None, above: float | None, up_to: float | None) -> bool:
+    if size is None:
+        return above is None and up_to is None
+    to_the_millimetre = round(size, 3)
+    return (above is None or to_the_millimetre > above) and (up_to is None or to_the_millimetre <= up_to)
+
+
+def _has_property(portion: Portion, condition: str) -> bool:
+    name, equals, wanted = (part.strip().casefold() for part in condition.partition("="))
+    values = [value.strip().casefold() for key, value in portion.properties.items() if key.casefold() == name]
+    return any(not equals or _is_value(value, option.strip()) for value in values for option in wanted.split("|"))
+
+
+def _is_value(value: str, wanted: str) -> bool:
+    if fnmatchcase(value, wanted.replace("[", "[[]")):
+        return True
+    try:
+        if value in ("true", "false"):
+            return parse_flag(wanted) == (value == "true")
+        return float(value) == float(wanted.replace(",", "."))
+    except ValueError:
+        return False
+
+
+def _starts_with_any(code: str, prefixes: tuple[str, ...]) -> bool:
+    return code.casefold().startswith(tuple(prefix.casefold() for prefix in prefixes))
+
+
+def _is_called(portion: Portion, words: tuple[str, ...]) -> bool:
+    names = "\n".join([portion.name or "", portion.type_name or "", *portion.material_names]).casefold()
+    return any(word.casefold() in names for word in words)

@@ -1,0 +1,115 @@
+"""Work packages: the pieces of one sort in one zone of a storey.
+
+Every package has a `Turn`, and no piece has an earlier turn than its supports. So the packages can always be built one
+after another: their links have no cycle, and none waits for formwork that only a later one could give back.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ifc_extract.planning.quotas.model import Quotas
+from ifc_extract.planning.rates import Rates
+from ifc_extract.planning.storeys import Level, natural_order
+from ifc_extract.planning.supports import Piece
+
+
+# The share of a sort's labour in a zone that a later stage must have for the rest to wait for it.
+_SUBSTANTIAL = 0.3
+
+
+class Turn(NamedTuple):
+    """A storey has a second `stage` only where something stands on work that would usually follow it."""
+
+    follows_structure: bool
+    tier: int
+    stage: int
+    rank: int
+    building: str
+    zone: tuple[str, str]
+
+
+@dataclass(eq=False)
+class Package:
+    """`guests` are a few pieces of another sort that its gang puts in along the way."""
+
+    sort: str
+    turn: Turn
+    level: Level
+    pieces: list[Piece] = field(default_factory=list)
+    guests: list[Piece] = field(default_factory=list)
+    is_small: bool = False
+
+    @property
+    def zone(self) -> str:
+        return self.turn.zone[1]
+
+    @property
+    def members(self) -> list[Piece]:
+        return self.pieces + self.guests
+
+
+def make_packages(
+    pieces: list[Piece], levels: dict[tuple[str, str], Level], quotas: Quotas, rates: Rates, *, zones_are_given: bool
+) -> list[Package]:
+    """`pieces` must each come after their supports."""
+    steps = sorted(quotas.build_steps.values(), key=lambda step: (step.order, step.id))
+    ranks = {step.package: rank for rank, step in enumerate(steps)}
+    turns: dict[Piece, Turn] = {}
+    for piece in pieces:
+        portion = piece.portion
+        tier, rank = levels[portion.building, portion.storey].tier, ranks[piece.work.package]
+        usual = Turn(not piece.work.is_structure, tier, 0, rank, portion.building, natural_order(portion.zone))
+        turns[piece] = _after_supports(usual, [turns[support] for support in piece.supports])
+    _gather_into_main_stages(pieces, turns, rates)
+    _bring_supports_forward(pieces, turns, zones_are_given)
+    by_tier = {level.tier: level for level in levels.values()}
+    packages: dict[Turn, Package] = {}
+    for piece in pieces:
+        if (turn := turns[piece]) not in packages:
+            level = by_tier[turn.tier]
+            own = levels[piece.portion.building, piece.portion.storey]
+            packages[turn] = Package(piece.work.package, turn, level if level.building == own.building else own)
+        packages[turn].pieces.append(piece)
+    return [packages[turn] for turn in sorted(packages)]
+
+
+def _after_supports(turn: Turn, supports: list[Turn]) -> Turn:
+    for support in supports:
+        if not _may_carry(support, turn):
+            turn = turn._replace(tier=support.tier, stage=support.stage)
+            if not _may_carry(support, turn):
+                turn = turn._replace(stage=turn.stage + 1)
+    return turn
+
+
+def _may_carry(support: Turn, carried: Turn) -> bool:
+    """Whether it comes in time, zones apart."""
+    return support[:-1] <= carried[:-1]
+
+
+def _gather_into_main_stages(pieces: list[Piece], turns: dict[Piece, Turn], rates: Rates) -> None:
+    """If a slab must wait for a later stage, the beams that nothing else needs wait with it."""
+    hours: dict[Turn, dict[int, float]] = defaultdict(lambda: defaultdict(float))
+    for piece in pieces:
+        hours[turns[piece]._replace(stage=0)][turns[piece].stage] += rates.labour(piece.work)
+    for piece in reversed(pieces):
+        stages = hours[turns[piece]._replace(stage=0)]
+        for stage in sorted((stage for stage in stages if stage > turns[piece].stage), reverse=True):
+            later = turns[piece]._replace(stage=stage)
+            is_substantial = stages[stage] >= _SUBSTANTIAL * sum(stages.values())
+            if is_substantial and all(_may_carry(later, turns[carried]) for carried in piece.carried):
+                turns[piece] = later
+                break
+
+
+def _bring_supports_forward(pieces: list[Piece], turns: dict[Piece, Turn], zones_are_given: bool) -> None:
+    """A beam on the line between two pours goes with the first, and in automatic zones so does its column."""
+    for piece in reversed(pieces):
+        for carried in piece.carried:
+            own, other = turns[piece], turns[carried]
+            same_package = own[:-1] == other[:-1]
+            same_storey = (own.follows_structure, own.tier, own.building) == (False, other.tier, other.building)
+            may_move = same_package or (same_storey and not other.follows_structure and not zones_are_given)
+            if may_move and other.zone < own.zone:
+                turns[piece] = own._replace(zone=other.zone)

@@ -1,0 +1,194 @@
+"""Links between tasks: from the order of each package's steps, from what rests on what, and from the rules."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from ifc_extract.planning import graphs
+from ifc_extract.planning.packages import Package
+from ifc_extract.planning.places import Places
+from ifc_extract.planning.quotas.model import ANY, SAME, Quotas, Rule
+from ifc_extract.planning.tasks import Task, Tasks
+from scheduler.project import Link, LinkType
+
+# Finding the links that others imply takes memory that grows with the square of this.
+_MOST_TASKS_TO_THIN = 20_000
+
+
+class Tie(NamedTuple):
+    """A link to be. Those of no `rule` always run from a lower task number to a higher."""
+
+    before: Task
+    after: Task
+    reason: str
+    rule: str | None = None
+    type: LinkType = "FS"
+    lag: int = 0
+    max_lag: int | None = None
+    elapsed: bool = False
+
+    @property
+    def is_plain(self) -> bool:
+        return self.type in ("FS", "SS") and self.lag == 0 and self.max_lag is None
+
+
+class Sequence(NamedTuple):
+    """`order` is one in which the tasks can be done. `set_aside` counts, by rule, links that would close a cycle."""
+
+    links: list[Link]
+    order: list[Task]
+    set_aside: Counter[str]
+
+
+def make_sequence(tasks: Tasks, quotas: Quotas) -> Sequence:
+    ties = _Ties(tasks, quotas)
+    ruled = [tie for rule in quotas.sequence for tie in ties.of_rule(rule)]
+    found = [eased for tie in [*ruled, *ties.of_supports(), *ties.of_floating()] for eased in ties.eased(tie)]
+    found += ties.of_steps({(tie.before, tie.after) for tie in found})
+    everything = [task for members in tasks.values() for task in members]
+    cycle = graphs.components(_graph(found, len(everything)))
+    kept: dict[tuple[int, int, str, bool, int | None], Tie] = {}
+    set_aside: Counter[str] = Counter()
+    for tie in found:
+        before, after = tie.before.number, tie.after.number
+        key = (after, before, tie.type, tie.elapsed, tie.max_lag)
+        if before > after and cycle[before] == cycle[after]:
+            set_aside[tie.rule or ""] += 1
+        elif key not in kept or tie.lag > kept[key].lag:
+            kept[key] = tie
+    unique = sorted(kept.values(), key=lambda tie: (tie.after.number, tie.before.number))
+    order = graphs.topological_order(_graph(unique, len(everything)))
+    needed = _without_implied(unique, order) if len(order) <= _MOST_TASKS_TO_THIN else unique
+    return Sequence([_link(tie) for tie in needed], [everything[number] for number in order], set_aside)
+
+
+class _Ties:
+    def __init__(self, tasks: Tasks, quotas: Quotas) -> None:
+        self.tasks, self.quotas = tasks, quotas
+        self.places = Places(list(tasks))
+        self.builds = {
+            task.package: task for members in tasks.values() for task in members if task.step.role == "build"
+        }
+        self.carried = {package: self.places.related(package, "carried") for package in tasks}
+
+    def of_steps(self, ruled: set[tuple[Task, Task]]) -> Iterator[Tie]:
+        for members in self.tasks.values():
+            for before, after in pairwise(members):
+                if (before, after) not in ruled:
+                    yield Tie(before, after, "The steps of a work package follow each other")
+
+    def of_supports(self) -> Iterator[Tie]:
+        for package, others in self.carried.items():
+            for other in others:
+                yield Tie(self.builds[package], self.tasks[other][0], "It rests on, or is set into, this work")
+
+    def of_floating(self) -> Iterator[Tie]:
+        """A partial model may lack what holds something up. That waits for the nearest structure before it."""
+        for package in self.tasks:
+            if all(piece.supports or piece.portion.on_ground for piece in package.members):
+                continue
+            if package.is_small or not any(package in self.carried[other] for other in self._nearby(package)):
+                for other in self._nearest_structure(package):
+                    yield Tie(self.builds[other], self.tasks[package][0], "The structure below it comes first")
+
+    def _nearby(self, package: Package) -> list[Package]:
+        tier = package.level.tier
+        return self.places.in_storey[tier] + self.places.in_storey[self.places.below.get(tier, -1)]
+
+    def _nearest_structure(self, package: Package) -> list[Package]:
+        tier: int | None = package.level.tier
+        while tier is not None:
+            earlier = [
+                other
+                for other in self.places.in_storey[tier]
+                if not other.turn.follows_structure and other.turn[:-1] < package.turn[:-1]
+            ]
+            if over := [other for other in earlier if self.places.overlap(package, other)]:
+                return over
+            tier = self.places.below.get(tier)
+        return []
+
+    def of_rule(self, rule: Rule) -> Iterator[Tie]:
+        for package in self.tasks:
+            if not (befores := self._named(rule.before, package, last=True)):
+                continue
+            if SAME in rule.after:
+                befores = self.tasks[package] if self._is_named(rule.before, package) else befores
+            for other in self.carried[package] if rule.where == "carried" else self.places.related(package, rule.where):
+                # What had to wait for a later stage cannot also come first.
+                if package.turn.rank < other.turn.rank and package.turn > other.turn and package.level is other.level:
+                    continue
+                afters = self._named(rule.after, other, last=False)
+                for before in befores:
+                    same = [task for task in self.tasks[other] if SAME in rule.after and task.step is before.step]
+                    if other is not package or rule.where == "package" or not self._is_named(rule.before, package):
+                        yield from (_tie(rule, before, after) for after in afters + same if after is not before)
+
+    def _is_named(self, names: tuple[str, ...], package: Package) -> bool:
+        return ANY in names or package.sort in names or self.builds[package].step.phase in names
+
+    def _named(self, names: tuple[str, ...], package: Package, *, last: bool) -> list[Task]:
+        """The tasks of a package that a rule's list means. The one task of a small package does all its steps."""
+        members = self.tasks[package]
+        if self._is_named(names, package):
+            return [members[-1 if last else 0]]
+        if package.is_small:
+            return members if any(step.id in names for step in self.quotas.packages[package.sort]) else []
+        return [task for task in members if task.step.id in names]
+
+    def eased(self, tie: Tie) -> Iterator[Tie]:
+        """Small work goes on beside what follows it, so long as it is done before it is loaded."""
+        small, other = tie.before.package, tie.after.package
+        if not small.is_small or tie.type != "FS" or tie.lag < 0 or tie.max_lag is not None:
+            yield tie
+        elif tie.after.step.role == "prepare":
+            yield tie._replace(type="SS", lag=0, elapsed=False)
+            yield tie._replace(after=self.builds[other])
+        else:
+            yield tie if tie.lag or other in self.carried[small] else tie._replace(type="SS")
+
+
+def _tie(rule: Rule, before: Task, after: Task) -> Tie:
+    elapsed = rule.days == "calendar" and (rule.lag != 0 or rule.max_lag is not None)
+    return Tie(before, after, rule.reason or f"Rule '{rule.id}'", rule.id, rule.type, rule.lag, rule.max_lag, elapsed)
+
+
+def _graph(ties: list[Tie], size: int) -> list[set[int]]:
+    graph: list[set[int]] = [set() for _ in range(size)]
+    for tie in ties:
+        graph[tie.before.number].add(tie.after.number)
+    return graph
+
+
+def _without_implied(ties: list[Tie], order: list[int]) -> list[Tie]:
+    """Drop each link without a lag that other links already enforce, so that the network can be read."""
+    onward: list[list[Tie]] = [[] for _ in order]
+    for tie in ties:
+        if tie.type in ("FS", "SS") and tie.lag >= 0:
+            onward[tie.before.number].append(tie)
+    starts_later = [0] * len(order)  # as bits: the tasks that cannot start before this one does
+    implied: set[Tie] = set()
+    for number in reversed(order):
+        after_finish = after_start = 0
+        for tie in onward[number]:
+            reach = starts_later[tie.after.number] | (not tie.is_plain) << tie.after.number
+            after_finish |= reach if tie.type == "FS" else 0
+            after_start |= reach | (tie.type == "FS") << tie.after.number
+        for tie in onward[number]:
+            if tie.is_plain and (after_finish if tie.type == "FS" else after_start) >> tie.after.number & 1:
+                implied.add(tie)
+            starts_later[number] |= starts_later[tie.after.number] | 1 << tie.after.number
+    return [tie for tie in ties if tie not in implied]
+
+
+def _link(tie: Tie) -> Link:
+    return Link(
+        predecessor=tie.before.id,
+        successor=tie.after.id,
+        type=tie.type,
+        min_lag=tie.lag,
+        max_lag=tie.max_lag,
+        elapsed=tie.elapsed,
+        reason=tie.reason,
+    )

@@ -1,0 +1,76 @@
+"""The storeys in the order of building, with the floor area that each of their zones offers to work on."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from ifc_extract.quantities import Portion, Quantities
+
+Box = tuple[float, float, float, float]
+
+# A storey with little or no slab, such as foundations or a steel frame, offers this share of its extent.
+_SHARE_OF_EXTENT = 0.4
+
+
+@dataclass(frozen=True)
+class Level:
+    """`tier` orders the storeys of all buildings together, from the bottom up."""
+
+    building: str
+    name: str
+    level: int
+    tier: int
+    area: float
+    zone_areas: dict[str, float]
+
+
+def find_levels(quantities: Quantities, portions: Iterable[Portion]) -> dict[tuple[str, str], Level]:
+    """By building and storey. One that the take-off does not list goes on top of its building."""
+    zones: dict[tuple[str, str], dict[str, list[Portion]]] = defaultdict(lambda: defaultdict(list))
+    for portion in portions:
+        zones[portion.building, portion.storey][portion.zone].append(portion)
+    listed = {(storey.building, storey.name): storey for storey in quantities.storeys}
+    places = sorted(zones, key=lambda key: (key[0], key not in listed, key in listed and listed[key].level, key[1]))
+    heights: dict[tuple[str, str], tuple[float, int]] = {}
+    reached: dict[str, tuple[float, int]] = {}
+    for place in places:
+        height, level = reached.get(place[0], (float("-inf"), -1))
+        if storey := listed.get(place):
+            height, level = max(height, storey.elevation), max(level, storey.level - 1)
+        heights[place] = reached[place[0]] = (height, level + 1)
+    levels = {}
+    for tier, place in enumerate(sorted(places, key=lambda place: (heights[place], place))):
+        extents = {zone: _area(plan_box(zones[place][zone])) for zone in sorted(zones[place], key=natural_order)}
+        whole = _area(plan_box(portion for members in zones[place].values() for portion in members))
+        floor = listed[place].floor_area if place in listed else 0
+        area = floor if floor >= whole * _SHARE_OF_EXTENT / 2 else whole * _SHARE_OF_EXTENT
+        total = sum(extents.values())
+        shares = {zone: area * (extent / total if total else 1 / len(extents)) for zone, extent in extents.items()}
+        levels[place] = Level(*place, heights[place][1], tier, area, shares)
+    return levels
+
+
+def natural_order(name: str) -> tuple[str, str]:
+    """Zone 2 comes before Zone 10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name.casefold()), name
+
+
+def plan_box(portions: Iterable[Portion]) -> Box | None:
+    """Least x and y, then greatest."""
+    if not (bounds := [portion.bounds for portion in portions if portion.bounds]):
+        return None
+    x0, y0, _, x1, y1, _ = zip(*bounds, strict=True)
+    return min(x0), min(y0), max(x1), max(y1)
+
+
+def shared_area(one: Box | None, other: Box | None) -> float:
+    """The overlap of two boxes, as a share of the smaller. What has no place overlaps everything."""
+    if one is None or other is None:
+        return 1
+    overlap = (max(one[0], other[0]), max(one[1], other[1]), min(one[2], other[2]), min(one[3], other[3]))
+    return _area(overlap) / max(min(_area(one), _area(other)), 1e-9)
+
+
+def _area(box: Box | None) -> float:
+    return max(box[2] - box[0], 0) * max(box[3] - box[1], 0) if box else 0

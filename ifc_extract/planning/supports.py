@@ -1,0 +1,109 @@
+"""The portions to be built, each with its work and with what must be there before it."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from ifc_extract.planning import graphs
+from ifc_extract.planning.matching import Matcher, Work
+from ifc_extract.quantities import Portion, Quantities
+
+# A storey has a frame if its columns and concrete walls could carry its floor at these rates.
+_FLOOR_PER_COLUMN = 60.0  # m2
+_FLOOR_PER_METRE_OF_WALL = 5.0
+_THINNEST_BEARING_WALL = 0.095  # m
+
+
+@dataclass(eq=False)
+class Piece:
+    """A portion that gets built. It stands on, or is set into, its `supports`."""
+
+    portion: Portion
+    work: Work
+    supports: list["Piece"] = field(default_factory=list, repr=False)
+    carried: list["Piece"] = field(default_factory=list, repr=False)
+
+
+def find_pieces(quantities: Quantities, matcher: Matcher) -> tuple[list[Piece], list[Portion]]:
+    """The pieces, each after its supports, and the portions that no work item covers."""
+    portions = sorted(quantities.elements, key=_from_the_bottom)
+    works = {portion.id: matcher.work_for(portion, bool(portion.load_bearing)) for portion in portions}
+    structure = _Structure(quantities, works, matcher)
+    structure.add_what_carries_it()
+    pieces = [Piece(portion, work) for portion in portions if (work := works[portion.id])]
+    position = {piece.portion.id: at for at, piece in enumerate(pieces)}
+    under = [sorted({position[name] for name in structure.supports_of(piece.portion)}) for piece in pieces]
+    # Where solids interlock, each may seem to carry the other. The lower one is then taken to come first.
+    cycle = graphs.components(under)
+    under = [[low for low in lows if low < at or cycle[low] != cycle[at]] for at, lows in enumerate(under)]
+    for piece, lows in zip(pieces, under, strict=True):
+        for low in lows:
+            piece.supports.append(pieces[low])
+            pieces[low].carried.append(piece)
+    in_order = [pieces[at] for at in graphs.topological_order(graphs.reverse(under))]
+    return in_order, [portion for portion in portions if not works[portion.id]]
+
+
+def _from_the_bottom(portion: Portion) -> tuple[float, float, str]:
+    return (portion.bounds[2], portion.bounds[5], portion.id) if portion.bounds else (0, 0, portion.id)
+
+
+class _Structure:
+    """Tells what carries load from what merely touches, since models seldom say or say it wrongly."""
+
+    def __init__(self, quantities: Quantities, works: dict[str, Work | None], matcher: Matcher) -> None:
+        self.works, self.matcher = works, matcher
+        self.portions = {portion.id: portion for portion in quantities.elements}
+        self.files_that_mark = {portion.file for portion in quantities.elements if portion.load_bearing}
+        capacity: dict[tuple[str, str], float] = defaultdict(float)
+        for portion in quantities.elements:
+            if portion.kind == "column" and self._is_structure(portion.id):
+                capacity[portion.building, portion.storey] += _FLOOR_PER_COLUMN
+            elif portion.kind == "wall" and portion.material in ("cast_concrete", "precast"):
+                capacity[portion.building, portion.storey] += _FLOOR_PER_METRE_OF_WALL * portion.length
+        floors = {(storey.building, storey.name): storey.floor_area for storey in quantities.storeys}
+        self.framed = {storey for storey, area in capacity.items() if area >= max(floors.get(storey, 0), 1)}
+
+    def _is_structure(self, name: str) -> bool:
+        work = self.works.get(name)
+        return work is not None and work.is_structure
+
+    def add_what_carries_it(self) -> None:
+        """Make structure of the walls and other parts that structure depends on."""
+        pending = [portion for portion in self.portions.values() if self._is_structure(portion.id)]
+        for portion in pending:
+            under = [self.portions[name] for name in portion.rests_on if name in self.portions]
+            others = [low for low in under if not self._is_structure(low.id)]
+            bearers = self._promoted([low for low in others if self._may_be_bearing_wall(low)])
+            if not bearers and len(others) == len(under) and not portion.on_ground:
+                bearers = self._promoted(others)
+            pending += bearers
+
+    def _may_be_bearing_wall(self, portion: Portion) -> bool:
+        return (
+            portion.kind == "wall"
+            and (portion.building, portion.storey) not in self.framed
+            and (portion.load_bearing is None or portion.file not in self.files_that_mark)
+            and (portion.thickness is None or portion.thickness >= _THINNEST_BEARING_WALL)
+        )
+
+    def _promoted(self, portions: list[Portion]) -> list[Portion]:
+        for portion in portions:
+            if (work := self.matcher.work_for(portion, bearing=True)) and work.is_structure:
+                self.works[portion.id] = work
+        return [portion for portion in portions if self._is_structure(portion.id)]
+
+    def supports_of(self, portion: Portion) -> Iterator[str]:
+        """Structure waits only for structure: a column on a screed is carried by the slab under the screed."""
+        is_structure = self._is_structure(portion.id)
+        pending = [*portion.rests_on, *filter(None, [portion.host])]
+        is_held = is_structure and any(map(self._is_structure, pending))
+        seen = {portion.id}
+        for name in pending:
+            if name in seen or name not in self.portions:
+                continue
+            seen.add(name)
+            if self._is_structure(name) or (self.works[name] and not is_structure):
+                yield name
+            elif not is_held:
+                pending += self.portions[name].rests_on

@@ -1,0 +1,125 @@
+"""The activities of each work package, before they have methods: what each does, and what it is called."""
+
+import base64
+import hashlib
+import re
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from itertools import chain, count
+from typing import get_args
+
+from ifc_extract.planning.packages import Package
+from ifc_extract.planning.quotas.model import Quotas, Step
+from ifc_extract.quantities import Kind, Portion
+
+_CODE_LETTERS = 5
+_KINDS_NAMED = 3
+_PLURALS = {"other": "other elements", "reinforcement": "bars", "finish": "finishes", "furniture": "furniture",
+            "site": "site works"}  # fmt: skip
+
+
+@dataclass
+class Line:
+    """The quantity of one item in one activity."""
+
+    item: str
+    by_guests: bool
+    quantity: float = 0
+    portions: list[Portion] = field(default_factory=list)
+
+
+@dataclass(eq=False)
+class Task:
+    """`number` orders all tasks so that each comes after those that it cannot do without."""
+
+    package: Package
+    step: Step
+    number: int
+    lines: list[Line]
+    id: str = ""
+    name: str = ""
+    code: str = ""
+
+    @property
+    def portions(self) -> list[Portion]:
+        return list({portion.id: portion for line in self.lines for portion in line.portions}.values())
+
+
+Tasks = dict[Package, list[Task]]
+
+
+def make_tasks(packages: list[Package], quotas: Quotas) -> Tasks:
+    """A task for each step that has work. All the steps of a small package, and of guests, go into the one that builds."""
+    tasks: Tasks = {}
+    made = 0
+    for package in packages:
+        build = quotas.build_steps[package.sort]
+        lines: dict[str, dict[tuple[str, bool], Line]] = defaultdict(dict)
+        for by_guests, pieces in ((False, package.pieces), (True, package.guests)):
+            for piece in sorted(pieces, key=lambda piece: piece.portion.id):
+                for item, quantity in piece.work.items:
+                    step = build.id if by_guests or package.is_small else item.step
+                    line = lines[step].setdefault((item.id, by_guests), Line(item.id, by_guests))
+                    line.quantity += quantity
+                    line.portions.append(piece.portion)
+        steps = [step for step in quotas.packages[package.sort] if step.id in lines]
+        tasks[package] = [
+            Task(package, step, number, sorted(lines[step.id].values(), key=lambda it: (it.by_guests, it.item)))
+            for number, step in enumerate(steps, made)
+        ]
+        made += len(steps)
+    _name(tasks, quotas)
+    return tasks
+
+
+def _name(tasks: Tasks, quotas: Quotas) -> None:
+    """Ids and codes come from the place and the step alone, so that they outlast a revision of the model."""
+    several_buildings = len({package.level.building for package in tasks}) > 1
+    stages: Counter[tuple[str, ...]] = Counter()
+    ids, names, codes = set[str](), set[str](), set[str]()
+    for package, members in tasks.items():
+        building, storey, zone = package.level.building, package.level.name, package.zone
+        stages[building, storey, zone, package.sort] += 1
+        stage = stages[building, storey, zone, package.sort]
+        path = "/".join(_slug(part) for part in (building if several_buildings else "", storey, zone) if part)
+        zone_name = f"zone {zone}" if zone and (len(zone) <= 2 or zone.isdigit()) else zone
+        place = [building if several_buildings else "", storey, zone_name if len(package.level.zone_areas) > 1 else ""]
+        for task in members:
+            task.id = _unique(f"{path}/{task.step.id}".lstrip("/") + (f"~{stage}" if stage > 1 else ""), "{}_{}", ids)
+            title = ", ".join(filter(None, [_title(task, quotas), *place, f"part {stage}" if stage > 1 else ""]))
+            task.name = _unique(title, "{} ({})", names)
+            task.code = _code(task.step.code, f"{path}~{stage}", codes)
+
+
+def _title(task: Task, quotas: Quotas) -> str:
+    own = Counter(portion.kind for line in task.lines if not line.by_guests for portion in line.portions)
+    title = task.step.name.replace("{kinds}", _kinds(own))
+    if guests := Counter(piece.portion.kind for piece in task.package.guests if task.step.role == "build"):
+        title += f", with small {_kinds(guests)}"
+    steps = {quotas.items[line.item].step for line in task.lines if not line.by_guests}
+    return f"{title} (small, all steps)" if len(steps) > 1 else title
+
+
+def _kinds(counts: Counter[Kind]) -> str:
+    most = sorted((kind for kind, _ in counts.most_common(_KINDS_NAMED)), key=get_args(Kind).index)
+    words = [_PLURALS.get(kind, f"{kind.replace('_', ' ')}s") for kind in most]
+    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else words[0]
+
+
+def _slug(name: str) -> str:
+    """Safe in a URL's path or a file name. The sign is kept, since level -1 is not level 1."""
+    return re.sub(r"[^\w+.-]+", "_", name.casefold()).strip("_.")[:60] or "_"
+
+
+def _unique(name: str, pattern: str, taken: set[str]) -> str:
+    candidates = chain([name], (pattern.format(name, number) for number in count(2)))
+    taken.add(found := next(candidate for candidate in candidates if candidate not in taken))
+    return found
+
+
+def _code(prefix: str, place: str, taken: set[str]) -> str:
+    """Such as FLP-7KQ2M. Codes of one width are never found inside each other."""
+    digests = (hashlib.sha256(f"{place}~{attempt}".encode()).digest() for attempt in count())
+    candidates = (f"{prefix}-{base64.b32encode(digest).decode()[:_CODE_LETTERS]}" for digest in digests)
+    taken.add(found := next(candidate for candidate in candidates if candidate not in taken))
+    return found

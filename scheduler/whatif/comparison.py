@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from itertools import accumulate
 
+from scheduler.calendar import Calendar
 from scheduler.project import Project
 from scheduler.schedule import Schedule, ScheduledActivity
 from scheduler.whatif import wording
@@ -19,7 +20,11 @@ def compare(before: Schedule, after: Schedule, *projects: Project) -> Comparison
     currency = currencies.pop() if len(currencies) == 1 else None
     earlier, later = ({line.id: line for line in schedule.activities} for schedule in (before, after))
     pairs = [(earlier.get(name), later.get(name)) for name in later | earlier]
-    changes = [change for old, new in pairs if (change := _change(old, new, after))]
+    # The two may begin on different dates, so shifts are counted on the calendar that begins first.
+    calendar = (
+        min(after.calendar, before.calendar, key=lambda c: c.start) if before.calendar and after.calendar else None
+    )
+    changes = [change for old, new in pairs if (change := _change(old, new, calendar))]
     switches = Counter((old.method, new.method) for old, new in pairs if old and new and old.method != new.method)
     days, cost = after.duration - before.duration, round(after.cost.total - before.cost.total, 2)
     return Comparison(
@@ -36,20 +41,18 @@ def compare(before: Schedule, after: Schedule, *projects: Project) -> Comparison
     )
 
 
-def _change(old: ScheduledActivity | None, new: ScheduledActivity | None, after: Schedule) -> ActivityChange | None:
+def _change(
+    old: ScheduledActivity | None, new: ScheduledActivity | None, calendar: Calendar | None
+) -> ActivityChange | None:
     line = new or old
     assert line is not None
     change = ActivityChange(id=line.id, code=line.code, name=line.name, before=_slot(old), after=_slot(new))
     if old is None or new is None:
         return change
     start_shift, finish_shift = new.start - old.start, new.finish - old.finish
-    if after.calendar and old.start_date and old.finish_date and new.finish_date:
-        # The two may begin on different dates, so that one day number is not one day.
-        day_of = after.calendar.day_of
-        start_shift, finish_shift = (
-            new.start - day_of(old.start_date),
-            day_of(new.finish_date) - day_of(old.finish_date),
-        )
+    if calendar and old.start_date and old.finish_date and new.start_date and new.finish_date:
+        start_shift = calendar.day_of(new.start_date) - calendar.day_of(old.start_date)
+        finish_shift = calendar.day_of(new.finish_date) - calendar.day_of(old.finish_date)
     same_dates = (old.start_date, old.finish_date) == (new.start_date, new.finish_date)
     if same_dates and not start_shift and not finish_shift and (old.method, old.crew) == (new.method, new.crew):
         return None

@@ -1,6 +1,5 @@
 """The portions to be built, each with its work and with what must be there before it."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -8,10 +7,7 @@ from ifc_extract.planning import graphs
 from ifc_extract.planning.matching import Matcher, Work
 from ifc_extract.quantities import Portion, Quantities
 
-# A storey has a frame if its columns and concrete walls could carry its floor at these rates.
-_FLOOR_PER_COLUMN = 60.0  # m2
-_FLOOR_PER_METRE_OF_WALL = 5.0
-_THINNEST_BEARING_WALL = 0.095  # m
+_SPANNING = ("slab", "beam", "ramp", "roof")
 
 
 @dataclass(eq=False)
@@ -54,38 +50,24 @@ class _Structure:
     def __init__(self, quantities: Quantities, works: dict[str, Work | None], matcher: Matcher) -> None:
         self.works, self.matcher = works, matcher
         self.portions = {portion.id: portion for portion in quantities.elements}
-        self.files_that_mark = {portion.file for portion in quantities.elements if portion.load_bearing}
-        capacity: dict[tuple[str, str], float] = defaultdict(float)
-        for portion in quantities.elements:
-            if portion.kind == "column" and self._is_structure(portion.id):
-                capacity[portion.building, portion.storey] += _FLOOR_PER_COLUMN
-            elif portion.kind == "wall" and portion.material in ("cast_concrete", "precast"):
-                capacity[portion.building, portion.storey] += _FLOOR_PER_METRE_OF_WALL * portion.length
-        floors = {(storey.building, storey.name): storey.floor_area for storey in quantities.storeys}
-        self.framed = {storey for storey, area in capacity.items() if area >= max(floors.get(storey, 0), 1)}
 
     def _is_structure(self, name: str) -> bool:
         work = self.works.get(name)
         return work is not None and work.is_structure
 
     def add_what_carries_it(self) -> None:
-        """Make structure of the walls and other parts that structure depends on."""
+        """Make structure of the walls and other parts that structure depends on.
+
+        The take-off rests no floor on a wall that stands inside a frame, so a wall that has one is load-bearing.
+        """
         pending = [portion for portion in self.portions.values() if self._is_structure(portion.id)]
         for portion in pending:
             under = [self.portions[name] for name in portion.rests_on if name in self.portions]
             others = [low for low in under if not self._is_structure(low.id)]
-            bearers = self._promoted([low for low in others if self._may_be_bearing_wall(low)])
+            bearers = self._promoted([low for low in others if low.kind == "wall" and portion.kind in _SPANNING])
             if not bearers and len(others) == len(under) and not portion.on_ground:
                 bearers = self._promoted(others)
             pending += bearers
-
-    def _may_be_bearing_wall(self, portion: Portion) -> bool:
-        return (
-            portion.kind == "wall"
-            and (portion.building, portion.storey) not in self.framed
-            and (portion.load_bearing is None or portion.file not in self.files_that_mark)
-            and (portion.thickness is None or portion.thickness >= _THINNEST_BEARING_WALL)
-        )
 
     def _promoted(self, portions: list[Portion]) -> list[Portion]:
         for portion in portions:

@@ -49,7 +49,7 @@ Tasks = dict[Package, list[Task]]
 
 
 def make_tasks(packages: list[Package], quotas: Quotas) -> Tasks:
-    """A task for each step that has work. All the steps of a small package, and of guests, go into the one that builds."""
+    """A task for each step that has work. All steps of a small package, and of guests, go into the one that builds."""
     tasks: Tasks = {}
     made = 0
     for package in packages:
@@ -81,11 +81,11 @@ def _name(tasks: Tasks, quotas: Quotas) -> None:
         building, storey, zone = package.level.building, package.level.name, package.zone
         stages[building, storey, zone, package.sort] += 1
         stage = stages[building, storey, zone, package.sort]
-        path = "/".join(_slug(part) for part in (building if several_buildings else "", storey, zone) if part)
+        path = ".".join(_slug(part) for part in (building if several_buildings else "", storey, zone) if part)
         zone_name = f"zone {zone}" if zone and (len(zone) <= 2 or zone.isdigit()) else zone
         place = [building if several_buildings else "", storey, zone_name if len(package.level.zone_areas) > 1 else ""]
         for task in members:
-            task.id = _unique(f"{path}/{task.step.id}".lstrip("/") + (f"~{stage}" if stage > 1 else ""), "{}_{}", ids)
+            task.id = _unique(f"{path}.{task.step.id}".lstrip(".") + (f"~{stage}" if stage > 1 else ""), "{}_{}", ids)
             title = ", ".join(filter(None, [_title(task, quotas), *place, f"part {stage}" if stage > 1 else ""]))
             task.name = _unique(title, "{} ({})", names)
             task.code = _code(task.step.code, f"{path}~{stage}", codes)
@@ -108,7 +108,7 @@ def _kinds(counts: Counter[Kind]) -> str:
 
 def _slug(name: str) -> str:
     """Safe in a URL's path or a file name. The sign is kept, since level -1 is not level 1."""
-    return re.sub(r"[^\w+.-]+", "_", name.casefold()).strip("_.")[:60] or "_"
+    return re.sub(r"[^\w+-]+", "_", name.casefold()).strip("_")[:60] or "_"
 
 
 def _unique(name: str, pattern: str, taken: set[str]) -> str:

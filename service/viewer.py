@@ -19,6 +19,7 @@ from scheduler.document import Value
 from scheduler.project import Activity
 from scheduler.schedule import Schedule, ScheduledActivity
 from service.saved_plan import Plan
+from service.whatif.records import Replan, replan_of
 
 Json = dict[str, Any]
 
@@ -35,13 +36,13 @@ def view_data(plan: Plan) -> Json:
     portion_index = {portion.id: index for index, portion in enumerate(plan.quantities.elements)}
     activity_index = {activity.id: index for index, activity in enumerate(project.activities)}
     use = daily_use(project, schedule)
+    replan = replan_of(plan)
     return {
         **_plain(project, include={"name", "currency", "cost_basis", "indirect_cost_per_day", "assumptions"}),
         **_plain(schedule, include={"status", "duration", "cost", "objectives"}),
         "origin": timeline.origin and timeline.origin.isoformat(),
         "working_days": timeline.working_days(schedule),
         "calendar": project.calendar and _plain(project.calendar),
-        "setup_costs": project.setup_costs,
         "daily_cost": _rounded(daily_cost(project, schedule)),
         "resources": [
             _plain(resource, include={"id", "kind", "unit", "price"})
@@ -61,6 +62,7 @@ def view_data(plan: Plan) -> Json:
         **_plain(plan.quantities, include={"files", "storeys", "skipped", "warnings"}),
         "portions": _columns(plan.quantities.elements),
         "baseline": plan.baseline and _baseline(plan.baseline, timeline),
+        "replan": replan and _replan(replan),
     }
 
 
@@ -150,6 +152,14 @@ def _baseline(baseline: Schedule, timeline: _Timeline) -> Json:
     spans = {activity.id: _span(activity, days) for activity in baseline.activities}
     end = max(span[1] for span in spans.values())
     return {"duration": baseline.duration, "cost": baseline.cost.total, "end": end, "spans": spans}
+
+
+def _replan(replan: Replan) -> Json:
+    shown = _plain(replan, exclude={"started"})
+    if replan.revision:
+        shown["revision"]["elements"]["renumbered"] = len(replan.revision.elements.renumbered)
+    started = {each.id: _plain(each, include={"state", "percent", "reported"}) for each in replan.started}
+    return shown | {"started": started}
 
 
 def _columns(portions: list[Portion]) -> dict[str, list[Any]]:

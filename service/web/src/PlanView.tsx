@@ -1,5 +1,6 @@
 import type { ComponentChildren } from "preact";
 import { useCallback, useState } from "preact/hooks";
+import { ChangesTab } from "./changes/ChangesTab";
 import { CostTab } from "./charts/CostTab";
 import { FlowLineTab } from "./charts/FlowLineTab";
 import { ResourcesTab } from "./charts/ResourcesTab";
@@ -11,7 +12,6 @@ import type { Bytes } from "./plan/unpack";
 import { BasisTab } from "./review/BasisTab";
 import { FindingsTab, countFindings } from "./review/FindingsTab";
 import { QuantitiesTab } from "./review/QuantitiesTab";
-import type { ReviewProps } from "./review/Review";
 import { ScheduleTab } from "./schedule/ScheduleTab";
 import type { Cursor, Selection } from "./schedule/selection";
 import { Icon } from "./ui/Icon";
@@ -20,15 +20,17 @@ import { type Tab, TabList, useOpenTab } from "./ui/Tabs";
 
 interface Props {
   plan: Plan;
+  name: string;
   loadGeometry: () => Promise<Bytes>;
   /** The two ends of the top bar. */
   brand: ComponentChildren;
   actions?: ComponentChildren;
-  moreTabs?: (props: ReviewProps) => Tab[];
+  moreTabs?: (Tab | false)[];
+  productivityOffer: ComponentChildren;
 }
 
 /** A whole plan: all of the report, and the heart of the page. */
-export function PlanView({ plan, loadGeometry, brand, actions, moreTabs }: Props) {
+export function PlanView({ plan, name, loadGeometry, brand, actions, moreTabs = [], productivityOffer }: Props) {
   const model = useModel(plan, loadGeometry);
   const cursor = useCursor(plan);
   const [openId, openTab] = useOpenTab();
@@ -39,17 +41,28 @@ export function PlanView({ plan, loadGeometry, brand, actions, moreTabs }: Props
   }
 
   const review = { plan, model, onActivity };
+  const { replan } = plan.data;
   const measured = plan.allPortions.length > 0;
   const offered: (Tab | false)[] = [
     { id: "schedule", title: "Schedule", content: () => <ScheduleTab {...{ plan, model, cursor }} /> },
+    replan !== null && {
+      id: "changes",
+      title: "Changes",
+      content: () => <ChangesTab {...review} replan={replan} offer={productivityOffer} />,
+    },
     plan.places[0].located && { id: "flow-line", title: "Flow line", content: () => <FlowLineTab {...review} /> },
     { id: "resources", title: "Resources", content: () => <ResourcesTab plan={plan} /> },
     plan.data.cost.total > 0 && { id: "cost", title: "Cost", content: () => <CostTab plan={plan} /> },
     measured && { id: "quantities", title: "Quantities", content: () => <QuantitiesTab {...review} /> },
-    measured && { id: "findings", title: "Findings", badge: countFindings(plan), content: () => <FindingsTab {...review} /> },
+    measured && {
+      id: "findings",
+      title: "Findings",
+      badge: countFindings(plan),
+      content: () => <FindingsTab {...review} />,
+    },
     { id: "basis", title: "Assumptions", content: () => <BasisTab plan={plan} /> },
   ];
-  const tabs = [...offered.filter((tab) => tab !== false), ...(moreTabs?.(review) ?? [])];
+  const tabs = [...offered, ...moreTabs].filter((tab) => tab !== false);
   const open = tabs.find((tab) => tab.id === openId) ?? tabs[0];
   const caveat = plan.data.assumptions.find((text) => /default|placeholder/i.test(text));
 
@@ -57,7 +70,7 @@ export function PlanView({ plan, loadGeometry, brand, actions, moreTabs }: Props
     <div class="screen">
       <header class="top">
         {brand}
-        <h1 title={plan.data.name}>{plan.data.name}</h1>
+        <h1 title={name}>{name}</h1>
         <Headline plan={plan} />
         {actions}
       </header>
@@ -79,7 +92,7 @@ export function PlanView({ plan, loadGeometry, brand, actions, moreTabs }: Props
 }
 
 function useCursor(plan: Plan): Cursor {
-  const [day, setDay] = useState(plan.timeline.end);
+  const [day, setDay] = useState(Math.min(plan.asOf ?? Infinity, plan.timeline.end));
   const [selection, setSelection] = useState<Selection>(null);
   const select = useCallback(
     (next: Selection) => {
@@ -99,7 +112,13 @@ function Headline({ plan }: { plan: Plan }) {
   const against = (now: number, before?: number) => {
     const change = Math.round(now - (before ?? now));
     const title = "Against the baseline";
-    return change !== 0 && <small {...{ title }} class={change > 0 ? "bad" : "good"}>{format.signed(change)}</small>;
+    return (
+      change !== 0 && (
+        <small {...{ title }} class={change > 0 ? "bad" : "good"}>
+          {format.signed(change)}
+        </small>
+      )
+    );
   };
   return (
     <Facts

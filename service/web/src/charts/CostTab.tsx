@@ -51,7 +51,10 @@ function shares(plan: Plan, split: Split): Share[] {
   const { activities, cost, daily_cost } = plan.data;
   if (split === "month") {
     const monthOf = (day: number) => plan.timeline.label(plan.timeline.dayOf(day)).replace(/^\d+ /, "");
-    return [...groupBy(daily_cost.keys(), monthOf)].map(([month, days]) => [month, sum(days.map((d) => daily_cost[d]))]);
+    return [...groupBy(daily_cost.keys(), monthOf)].map(([month, days]) => [
+      month,
+      sum(days.map((d) => daily_cost[d])),
+    ]);
   }
   const groups: [string, number[]][] =
     split === "storey"

@@ -28,7 +28,12 @@ export function ResourcesTab({ plan }: { plan: Plan }) {
   return (
     <div class="sheet">
       <div class="toolbar">
-        <Segments label="Kind" value={kind} options={kinds.map((each) => [each, KINDS[each].title])} onChange={setKind} />
+        <Segments
+          label="Kind"
+          value={kind}
+          options={kinds.map((each) => [each, KINDS[each].title])}
+          onChange={setKind}
+        />
         <Legend
           entries={[
             [KINDS[kind].use, USE],

@@ -38,6 +38,7 @@ export function ActivityDetails({ plan, index, cursor }: { plan: Plan; index: nu
           facts={[
             ["Dates", plan.timeline.spanLabel(activity.span)],
             ["Baseline", plan.data.baseline && (before ? plan.timeline.spanLabel(before) : "Not in the baseline")],
+            ["Progress", progressOf(plan, activity)],
             ["Float", floatOf(activity)],
             ["Cost", activity.cost ? plan.money(activity.cost) : ""],
           ]}
@@ -48,6 +49,13 @@ export function ActivityDetails({ plan, index, cursor }: { plan: Plan; index: nu
       </>
     );
   }, [plan, index]);
+}
+
+function progressOf({ data: { replan } }: Plan, { id }: Activity): string {
+  const started = replan?.started[id];
+  if (!started) return replan ? "Not started" : "";
+  const state = started.state === "finished" ? "Finished" : `${format.percent(started.percent / 100)} done`;
+  return `${state}, ${started.reported ? "as reported" : "taken as planned"}`;
 }
 
 function floatOf({ critical, total_float }: Activity) {

@@ -15,7 +15,10 @@ interface Props {
 export function Chain({ plan, activity, onElement }: Props & { onElement: (portion: number) => void }) {
   const method = plan.methodOf(activity);
   const rated = activity.workings.filter((working) => working.rates.length > 0);
-  const totals = [...Object.entries(method.totals), ...method.holds.map((hold) => [hold.resource, hold.amount] as const)];
+  const totals = [
+    ...Object.entries(method.totals),
+    ...method.holds.map((hold) => [hold.resource, hold.amount] as const),
+  ];
   const others = activity.methods.filter((each) => each !== method);
   return (
     <ol class="chain" aria-label="How the duration came about">

@@ -86,7 +86,9 @@ function Canvas({ viewer, painter, focus, onPick, children }: Omit<Props, "model
       />
       {children}
       <div class="model-buttons">
-        {focus.length > 0 && <IconButton icon="target" label="Zoom to selection" onClick={() => viewer.zoomTo(focus)} />}
+        {focus.length > 0 && (
+          <IconButton icon="target" label="Zoom to selection" onClick={() => viewer.zoomTo(focus)} />
+        )}
         <IconButton icon="fit" label="Show the whole model" onClick={() => viewer.showAll()} />
       </div>
     </div>

@@ -1,4 +1,5 @@
 // What service/viewer.py sends. Activities, links and portions refer to each other by index.
+import type { Replan } from "../changes/data";
 
 /** From the morning of one day of the timeline to the morning of another. */
 export type Span = [begin: number, end: number];
@@ -121,4 +122,5 @@ export interface PlanData {
   warnings: { topic: string; message: string; file?: string; global_ids: string[] }[];
   portions: Portions;
   baseline: Baseline | null;
+  replan: Replan | null;
 }

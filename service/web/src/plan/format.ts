@@ -33,3 +33,10 @@ export function date(when: Date | string): string {
   const day = new Date(when);
   return `${day.getUTCDate()} ${MONTHS[day.getUTCMonth()]} ${day.getUTCFullYear()}`;
 }
+
+/** The first few different names of a list. */
+export function someOf(names: string[], most = 4): string {
+  const different = [...new Set(names)];
+  const more = different.length - most;
+  return different.slice(0, most).join(", ") + (more > 0 ? ` and ${number(more)} more` : "");
+}

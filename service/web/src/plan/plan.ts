@@ -14,6 +14,8 @@ export interface Place {
 /** A plan's data, with the look-ups that the views share. */
 export class Plan {
   readonly timeline: Timeline;
+  /** The first day of the remaining work, in a replanned schedule. */
+  readonly asOf?: number;
   readonly works: Map<string, string>;
   /** For each portion, the activities that work on it, in the order of their starts. */
   readonly activitiesOf: number[][];
@@ -30,6 +32,7 @@ export class Plan {
       (a, b) => activities[a].start - activities[b].start || activities[a].finish - activities[b].finish,
     );
     this.timeline = new Timeline(data);
+    this.asOf = data.replan ? Math.max(0, this.timeline.fromIso(data.replan.as_of)) : undefined;
     this.works = workColours(unique(byStart.flatMap((index) => activities[index].work ?? [])));
     this.resources = new Map(data.resources.map((resource) => [resource.id, resource]));
     this.allPortions = [...portions.global_id.keys()];

@@ -34,7 +34,7 @@ export class Timeline {
 
   /** The day that lies so many working days later, or the end. */
   advance(day: number, workingDays: number): number {
-    for (let left = workingDays; left > 0 && day < this.end; ) if (!this.isDayOff(++day)) left--;
+    for (let left = workingDays; left > 0 && day < this.end;) if (!this.isDayOff(++day)) left--;
     return day;
   }
 

@@ -10,7 +10,19 @@ const embedded = (id: string) => fromBase64(document.getElementById(id)!.textCon
 
 async function open() {
   const plan = new Plan(await unpackJson<PlanData>(embedded("plan-data")));
-  return <PlanView plan={plan} loadGeometry={async () => embedded("plan-geometry")} brand={<Logo />} />;
+  return (
+    <PlanView
+      plan={plan}
+      name={plan.data.name}
+      loadGeometry={async () => embedded("plan-geometry")}
+      brand={<Logo />}
+      productivityOffer={
+        <p>
+          To plan the remaining work at this pace, run <code>ifcplan replan</code> with <code>--use-productivity</code>.
+        </p>
+      }
+    />
+  );
 }
 
 void open()

@@ -33,7 +33,10 @@ export function BasisTab({ plan }: { plan: Plan }) {
             ]}
           />
         </Card>
-        <Card title="How good is this plan?" hint="The aims, in order of priority. No plan can do better than the bound.">
+        <Card
+          title="How good is this plan?"
+          hint="The aims, in order of priority. No plan can do better than the bound."
+        >
           <Objectives plan={plan} />
         </Card>
         {choices.length > 0 && (
@@ -69,7 +72,9 @@ export function BasisTab({ plan }: { plan: Plan }) {
 
 function Objectives({ plan }: { plan: Plan }) {
   const shown = (objective: Objective, value: number) =>
-    ({ duration: format.count(value, "day"), cost: plan.money(value), levelling: format.number(value) })[objective.name];
+    ({ duration: format.count(value, "day"), cost: plan.money(value), levelling: format.number(value) })[
+      objective.name
+    ];
   return (
     <Table
       label="Objectives"

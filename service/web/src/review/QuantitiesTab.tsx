@@ -35,7 +35,9 @@ export function QuantitiesTab(props: ReviewProps) {
           label="Quantities"
           {...{ rows, columns }}
           isChosen={([name]) => name === chosen?.key}
-          onChoose={([name, portions]) => setChosen({ key: name, name, portions, globalIds: plan.globalIdsOf(portions) })}
+          onChoose={([name, portions]) =>
+            setChosen({ key: name, name, portions, globalIds: plan.globalIdsOf(portions) })
+          }
         />
       </Card>
     </Review>

@@ -59,6 +59,7 @@ export function Gantt({ plan, cursor, playing }: Props) {
           <span class="critical-key">Critical</span> only
         </Check>
         {plan.data.baseline && <span class="baseline-key">Baseline</span>}
+        {plan.asOf !== undefined && <span class="past-key">The past</span>}
         <span class="spacer" />
         <IconButton icon="minus" label="Zoom out" disabled={zoom <= 1} onClick={() => setZoom(Math.max(1, zoom / 2))} />
         <IconButton

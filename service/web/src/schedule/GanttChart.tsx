@@ -90,16 +90,18 @@ export function GanttChart({ plan, rows, zoom, selected, cursor, playing, onTogg
 
   const lines = useMemo(
     () =>
-      rows.slice(first, first + pageRows + 2 * SPARE_ROWS).map((row, offset) => (
-        <GanttRow
-          key={row.key}
-          {...{ plan, row, scale, selected }}
-          index={first + offset}
-          focused={row.key === focusKey}
-          onChoose={() => choose(row)}
-          onSelect={(activity) => cursor.select({ activity })}
-        />
-      )),
+      rows
+        .slice(first, first + pageRows + 2 * SPARE_ROWS)
+        .map((row, offset) => (
+          <GanttRow
+            key={row.key}
+            {...{ plan, row, scale, selected }}
+            index={first + offset}
+            focused={row.key === focusKey}
+            onChoose={() => choose(row)}
+            onSelect={(activity) => cursor.select({ activity })}
+          />
+        )),
     [rows, first, pageRows, scale, selected, focusKey],
   );
   const links = useMemo(() => <GanttLinks {...{ plan, rows, scale, selected }} />, [rows, scale, selected]);
@@ -140,6 +142,7 @@ export function GanttChart({ plan, rows, zoom, selected, cursor, playing, onTogg
         </div>
         <div class="gantt-body" style={{ height: `${rows.length * ROW_HEIGHT}px` }}>
           <div class="gantt-layer">
+            {plan.asOf !== undefined && <div class="gantt-past" style={{ width: `${plan.asOf * scale}px` }} />}
             {daysOff.map((each) => (
               <div key={`off-${each}`} class="gantt-off" style={at(each)} />
             ))}

@@ -60,7 +60,11 @@ export function GanttRow({ plan, row, index, scale, selected, focused, onChoose,
       </div>
       <div class="gantt-bars">
         {row.baseline && (
-          <div class="baseline" style={place(row.baseline)} title={`Baseline: ${plan.timeline.spanLabel(row.baseline)}`} />
+          <div
+            class="baseline"
+            style={place(row.baseline)}
+            title={`Baseline: ${plan.timeline.spanLabel(row.baseline)}`}
+          />
         )}
         {isPlace && <div class="summary" style={place(row.span)} />}
         {/* In a closed storey the bars overlap, so the short ones go on top. */}

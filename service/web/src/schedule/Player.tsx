@@ -32,7 +32,10 @@ export function Player({ plan, model, cursor }: { plan: Plan; model: Model; curs
   const cuts = storeys.map((each, at): [number, string] => [at, `Up to ${plan.placeName(each.building, each.name)}`]);
 
   return (
-    <ModelView {...{ model, painter, focus }} onPick={(portion) => cursor.select(portion === null ? null : { portion })}>
+    <ModelView
+      {...{ model, painter, focus }}
+      onPick={(portion) => cursor.select(portion === null ? null : { portion })}
+    >
       <div class="model-options">
         <Select
           label="Colours"

@@ -1,0 +1,107 @@
+import type { ComponentChildren } from "preact";
+import * as format from "../plan/format";
+import { Table } from "../ui/Table";
+import type { Comparison, Outline, Slot } from "./data";
+
+interface Props {
+  comparison: Comparison;
+  /** What to call the two plans. */
+  names: [before: string, after: string];
+}
+
+/** A difference in which more is worse. */
+export function Difference({ value, unit = "" }: { value: number; unit?: string }) {
+  const rounded = Math.round(value);
+  if (rounded === 0) return <span class="hint">–</span>;
+  return <span class={rounded > 0 ? "bad" : "good"}>{`${format.signed(rounded)} ${unit}`.trim()}</span>;
+}
+
+/** The figures, crews and methods of two plans. */
+export function Figures({ comparison, names }: Props) {
+  const { before, after, currency, crews, methods } = comparison;
+  type Line = [string, string, string, ComponentChildren];
+  const line = (name: string, of: (plan: Outline) => number): Line => [
+    name,
+    format.money(of(before)),
+    format.money(of(after)),
+    <Difference value={of(after) - of(before)} />,
+  ];
+  const lines: Line[] = [
+    line("Working days", (plan) => plan.duration),
+    line(currency ? `Cost, ${currency}` : "Cost", (plan) => plan.cost.total),
+    line("Direct cost", (plan) => plan.cost.direct),
+    line("Site overheads", (plan) => plan.cost.indirect),
+    ...crews
+      .filter((crew) => crew.peak_before !== crew.peak_after)
+      .map(({ name, peak_before, peak_after }): Line => [
+        `${name}, at the peak`,
+        format.number(peak_before),
+        format.number(peak_after),
+        format.signed(peak_after - peak_before),
+      ]),
+  ];
+  if (before.finish_date && after.finish_date) {
+    const days = (Date.parse(after.finish_date) - Date.parse(before.finish_date)) / 86_400_000;
+    const shift = <Difference value={days} unit={Math.abs(days) === 1 ? "day" : "days"} />;
+    lines.unshift(["Finish", format.date(before.finish_date), format.date(after.finish_date), shift]);
+  }
+  return (
+    <>
+      <Table
+        label="The two plans"
+        rows={lines}
+        columns={["", ...names, "Difference"].map((title, at) => ({
+          title,
+          numeric: at > 0,
+          cell: (row: Line) => row[at],
+        }))}
+      />
+      {methods.length > 0 && (
+        <Table
+          label="Changes of method"
+          rows={methods}
+          columns={[
+            { title: "Change of method", cell: (each) => `${format.words(each.before)} → ${format.words(each.after)}` },
+            { title: "Activities", numeric: true, cell: (each) => format.number(each.activities) },
+          ]}
+        />
+      )}
+    </>
+  );
+}
+
+/** The activities that differ between two plans. */
+export function MovedActivities({ comparison, names }: Props) {
+  const { activities, unchanged } = comparison;
+  return (
+    <>
+      <p class="hint">
+        {format.count(activities.length, "activity differs", "activities differ")}, and{" "}
+        {format.count(unchanged, "is", "are")} the same.
+      </p>
+      {activities.length > 0 && (
+        <Table
+          label="Activities that differ"
+          rows={activities}
+          pageSize={25}
+          columns={[
+            { title: "Activity", cell: (each) => each.name ?? each.id },
+            { title: names[0], cell: (each) => slot(each.before, each.after) },
+            { title: names[1], cell: (each) => slot(each.after, each.before) },
+            { title: "Finish, days", numeric: true, cell: (each) => <Difference value={each.finish_shift ?? 0} /> },
+          ]}
+        />
+      )}
+    </>
+  );
+}
+
+function slot(own?: Slot, other?: Slot) {
+  if (!own) return <span class="hint">Not in this plan</span>;
+  const { start, finish, start_date, method } = own;
+  const changed = other && other.method !== method ? `, ${format.words(method).toLowerCase()}` : "";
+  return [
+    <span class="unbroken">{start_date ? format.date(start_date) : `Day ${start + 1}`}</span>,
+    <small>{format.count(finish - start, "day") + changed}</small>,
+  ];
+}

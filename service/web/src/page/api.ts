@@ -1,0 +1,141 @@
+import type { Outline } from "../changes/data";
+import type { Bytes } from "../plan/unpack";
+
+export interface Problem {
+  message: string;
+  problems?: string[];
+}
+
+export interface Job {
+  id: string;
+  status: "queued" | "running" | "done" | "failed" | "cancelled";
+  created_at: string;
+  time_limit: number;
+  queue_position?: number;
+  progress?: { stage: string; message: string; fraction?: number; duration?: number; cost?: number };
+  stopped: boolean;
+  error?: Problem;
+}
+
+export interface PlanJob extends Job {
+  name: string;
+  kind: "models" | "project" | "variant" | "replan" | "adopted" | "cheapest";
+  parent?: string;
+  studies?: string[];
+  summary?: { duration: number; cost: number; currency?: string; finish_date?: string; quotas?: string };
+}
+
+export interface Study<T> extends Job {
+  result?: T;
+}
+
+export interface Service {
+  version: string;
+  limits: { upload_mb: number; time_limit: number };
+  default_time_limit: number;
+  samples: { name: string; title: string }[];
+}
+
+export interface Option {
+  duration: number;
+  finish_date?: string;
+  cost: number;
+  cost_per_day_saved?: number;
+  proven: boolean;
+  summary: string;
+}
+
+export interface Tradeoff {
+  complete: boolean;
+  reference: Outline;
+  options: Option[];
+}
+
+export interface Limit {
+  easing: string;
+  verdict: "proven" | "likely" | "unclear" | "none" | "untried";
+  days_saved: number;
+  cost_saved: number;
+}
+
+export interface Ranking {
+  reference: Outline;
+  limits: Limit[];
+  notes: string[];
+}
+
+export type Fields = Record<string, string | number | boolean | File | File[] | null | undefined>;
+
+export const API = "/api/v1";
+/** Dispatched on the window when the service asks for its access token. */
+export const TOKEN_WANTED = "token-wanted";
+const UNREACHABLE = "The service does not answer. Check that ifcplan serve is still running.";
+
+export const planPath = (id: string): string => `${API}/plans/${encodeURIComponent(id)}`;
+export const isActive = (job?: Job): boolean => job?.status === "queued" || job?.status === "running";
+
+/** A refusal by the service. Its status is 0 if there was no answer at all. */
+export class Refusal extends Error implements Problem {
+  readonly problems?: string[];
+
+  constructor(
+    readonly status: number,
+    body = "",
+  ) {
+    const problem = Refusal.problemIn(body);
+    super(problem?.message ?? (status ? `The service answered with status ${status}.` : UNREACHABLE));
+    this.problems = problem?.problems;
+    if (status === 401) dispatchEvent(new Event(TOKEN_WANTED));
+  }
+
+  private static problemIn(body: string): Problem | undefined {
+    try {
+      return JSON.parse(body).error;
+    } catch {
+      return undefined; // A proxy in between answers in its own words.
+    }
+  }
+}
+
+export async function request(path: string, method = "GET"): Promise<Response> {
+  const response = await fetch(path, { method }).catch(() => Promise.reject(new Refusal(0)));
+  if (!response.ok) throw new Refusal(response.status, await response.text());
+  return response;
+}
+
+export const get = async <T>(path: string): Promise<T> => (await request(path)).json();
+export const getBytes = async (path: string): Promise<Bytes> =>
+  new Uint8Array(await (await request(path)).arrayBuffer());
+
+/** Send a form, less its empty fields. fetch cannot tell how far an upload has got. */
+export function post<T>(path: string, fields: Fields = {}, onUpload?: (share: number) => void): Promise<T> {
+  const form = new FormData();
+  for (const [name, values] of Object.entries(fields)) {
+    for (const value of [values].flat()) {
+      if (value || value === 0) form.append(name, value instanceof File ? value : String(value));
+    }
+  }
+  return new Promise((resolve, reject) => {
+    const call = new XMLHttpRequest();
+    call.open("POST", path);
+    call.upload.onprogress = (event) => onUpload?.(event.loaded / event.total);
+    call.onerror = () => reject(new Refusal(0));
+    call.onload = () =>
+      call.status < 300
+        ? resolve(JSON.parse(call.responseText || "null"))
+        : reject(new Refusal(call.status, call.responseText));
+    call.send(form.keys().next().done ? null : form);
+  });
+}
+
+/** A plain link would show nothing while an export is being made, and would save an error as the file. */
+export async function download(path: string): Promise<void> {
+  const response = await request(path);
+  const disposition = response.headers.get("Content-Disposition") ?? "";
+  const encoded = disposition.match(/filename\*=UTF-8''([^;]+)/i)?.[1];
+  const link = document.createElement("a");
+  link.download = encoded ? decodeURIComponent(encoded) : (disposition.match(/filename="?([^";]+)/)?.[1] ?? "");
+  link.href = URL.createObjectURL(await response.blob());
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}

@@ -1,0 +1,118 @@
+import { useState } from "preact/hooks";
+import * as format from "../../plan/format";
+import { groupBy } from "../../plan/lists";
+import { Icon, IconButton } from "../../ui/Icon";
+import { API, type Fields } from "../api";
+import { useNewPlan, useService } from "../hooks";
+import { Alert, DownloadButton, Field, FileInput, Form, SearchTime, Submit, TABLE_FILES } from "../parts";
+
+const ROLES = { model: "Model", project: "Project", quotas: "Quota tables", settings: "Settings" };
+type Role = keyof typeof ROLES;
+
+interface Staged {
+  file: File;
+  role: Role;
+}
+
+/** Whatever is not recognised goes as a model, so that the service can say what is wrong with it. */
+async function roleOf(file: File): Promise<Role> {
+  const suffix = file.name.slice(file.name.lastIndexOf(".")).toLowerCase();
+  if (TABLE_FILES.split(",").includes(suffix)) return "quotas";
+  if (suffix === ".toml") return "settings";
+  if (suffix === ".json")
+    return (await file.slice(0, 4096).text()).includes("ifcplan-settings") ? "settings" : "project";
+  return [".sm", ".mm", ".sch", ".rcp"].includes(suffix) ? "project" : "model";
+}
+
+export function NewPlan() {
+  const { samples, limits } = useService();
+  const creation = useNewPlan();
+  const [staged, setStaged] = useState<Staged[]>([]);
+  const [start, setStart] = useState("");
+  const [seconds, setSeconds] = useState("");
+  const ready = staged.some(({ role }) => role === "model" || role === "project");
+
+  async function add(files: File[]) {
+    const added = await Promise.all(files.map(async (file) => ({ file, role: await roleOf(file) })));
+    setStaged((before) => [...before.filter((old) => !files.some((file) => file.name === old.file.name)), ...added]);
+  }
+
+  function create(sample?: string) {
+    const fields: Fields = { sample, start, time_limit: seconds };
+    for (const [role, members] of groupBy(staged, (each) => each.role)) fields[role] = members.map((each) => each.file);
+    void creation.start(`${API}/plans`, fields);
+  }
+
+  return (
+    <Form class="card" onSubmit={() => ready && create()}>
+      <h2>New plan</h2>
+      <DropZone
+        onFiles={add}
+        note={`Several models make one plan. Up to ${format.number(limits.upload_mb)} MB in all.`}
+      />
+      {staged.length > 0 && (
+        <ul class="staged" aria-label="Chosen files">
+          {staged.map((entry) => (
+            <li key={entry.file.name}>
+              <b>{entry.file.name}</b>
+              <span class="hint">
+                {ROLES[entry.role]}, {format.number(Math.max(0.01, entry.file.size / 2 ** 20))} MB
+              </span>
+              <IconButton
+                icon="close"
+                label={`Remove ${entry.file.name}`}
+                onClick={() => setStaged(staged.filter((each) => each !== entry))}
+              />
+            </li>
+          ))}
+        </ul>
+      )}
+      <div class="fields">
+        <Field label="Start on site (next Monday if empty)" type="date" value={start} onChange={setStart} />
+        <SearchTime value={seconds} onChange={setSeconds} />
+      </div>
+      <Alert problem={creation.problem} />
+      {ready ? (
+        <div class="buttons">
+          <Submit state={creation}>Make the plan</Submit>
+        </div>
+      ) : (
+        <div class="samples" role="group" aria-label="Samples">
+          <h3>No model at hand? Try a sample</h3>
+          {samples.map(({ name, title }) => (
+            <button key={name} type="button" disabled={creation.busy} onClick={() => create(name)}>
+              <Icon name="play" />
+              {title}
+            </button>
+          ))}
+        </div>
+      )}
+      <div class="aside">
+        <p class="hint">To use your own norms and prices, edit this workbook and drop it with the models.</p>
+        <DownloadButton path={`${API}/quotas`}>Quota workbook</DownloadButton>
+      </div>
+    </Form>
+  );
+}
+
+function DropZone({ note, onFiles }: { note: string; onFiles: (files: File[]) => void }) {
+  const [over, setOver] = useState(false);
+  return (
+    <label
+      class={`drop ${over ? "over" : ""}`}
+      onDragOver={() => setOver(true)}
+      onDragLeave={() => setOver(false)}
+      onDrop={(event) => {
+        setOver(false);
+        onFiles([...event.dataTransfer!.files]);
+      }}
+    >
+      <Icon name="upload" />
+      <b>
+        Drop IFC models here, or <u>choose files</u>
+      </b>
+      <span class="hint">{note}</span>
+      <FileInput multiple onFiles={onFiles} />
+    </label>
+  );
+}

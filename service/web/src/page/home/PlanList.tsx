@@ -1,0 +1,96 @@
+import { useState } from "preact/hooks";
+import * as format from "../../plan/format";
+import { IconButton } from "../../ui/Icon";
+import { Card } from "../../ui/parts";
+import { Table } from "../../ui/Table";
+import { API, type PlanJob, get, isActive } from "../api";
+import { useLoaded } from "../hooks";
+import { Alert } from "../parts";
+import { DeletePlan } from "../plan/DeletePlan";
+import { Link, planAddress } from "../routing";
+
+const PAGE = 12;
+const STATUSES = { queued: "Waiting", running: "Planning", done: "Done", failed: "Failed", cancelled: "Stopped" };
+const ORIGINS = {
+  models: "From models",
+  project: "From a project file",
+  variant: "Changed settings",
+  replan: "Replanned",
+  adopted: "From the time-cost curve",
+  cheapest: "Cheapest for a deadline",
+};
+const moment = new Intl.DateTimeFormat("en-GB", { day: "numeric", month: "short", hour: "2-digit", minute: "2-digit" });
+
+export interface Listing {
+  plans: PlanJob[];
+  total: number;
+}
+
+/** Plans of one model share its name, so how and when each was made tells them apart. */
+export const originOf = (plan: PlanJob): string => `${ORIGINS[plan.kind]}, ${moment.format(new Date(plan.created_at))}`;
+
+export function PlanList() {
+  const [offset, setOffset] = useState(0);
+  const [doomed, setDoomed] = useState<PlanJob | null>(null);
+  const { value, problem, reload } = useLoaded(
+    () => get<Listing>(`${API}/plans?limit=${PAGE}&offset=${offset}`),
+    [offset],
+    (listing) => listing.plans.some(isActive),
+  );
+  return (
+    <Card title="Plans">
+      <Alert problem={problem} />
+      {value?.total === 0 && <p class="empty">Your plans will be listed here.</p>}
+      {value && value.total > 0 && <Rows plans={value.plans} onDelete={setDoomed} />}
+      {value && (value.total > PAGE || offset > 0) && (
+        <div class="buttons">
+          <button type="button" disabled={offset === 0} onClick={() => setOffset(offset - PAGE)}>
+            Newer
+          </button>
+          <button type="button" disabled={offset + PAGE >= value.total} onClick={() => setOffset(offset + PAGE)}>
+            Older
+          </button>
+        </div>
+      )}
+      {doomed && <DeletePlan job={doomed} onClose={() => setDoomed(null)} onDeleted={reload} />}
+    </Card>
+  );
+}
+
+function Rows({ plans, onDelete }: { plans: PlanJob[]; onDelete: (plan: PlanJob) => void }) {
+  return (
+    <Table
+      label="Plans"
+      rows={plans}
+      columns={[
+        {
+          title: "Plan",
+          cell: (plan) => [<Link href={planAddress(plan.id)}>{plan.name}</Link>, <small>{originOf(plan)}</small>],
+        },
+        {
+          title: "Duration",
+          numeric: true,
+          cell: ({ summary, status }) =>
+            summary ? (
+              [
+                format.count(summary.duration, "day"),
+                summary.finish_date && <small>to {format.date(summary.finish_date)}</small>,
+              ]
+            ) : (
+              <span class={`status ${status}`}>{STATUSES[status]}</span>
+            ),
+        },
+        {
+          title: "Cost",
+          numeric: true,
+          cell: ({ summary }) => summary && format.money(summary.cost, summary.currency),
+        },
+        {
+          title: "",
+          numeric: true,
+          cell: (plan) => <IconButton icon="bin" label={`Delete ${plan.name}`} onClick={() => onDelete(plan)} />,
+        },
+      ]}
+    />
+  );
+}

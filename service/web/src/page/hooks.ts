@@ -1,0 +1,88 @@
+import { createContext } from "preact";
+import { useContext, useEffect, useState } from "preact/hooks";
+import { type Fields, type PlanJob, type Problem, Refusal, type Service, post } from "./api";
+import { navigate, planAddress } from "./routing";
+
+const POLL_MS = 700;
+const RETRY_MS = 2000;
+
+export const ServiceContext = createContext<Service | null>(null);
+export const useService = (): Service => useContext(ServiceContext)!;
+
+interface Loaded<T> {
+  value?: T;
+  problem?: Problem;
+}
+
+/** Load something, and again for as long as it is `changing`. It outlasts a restart of the service. */
+export function useLoaded<T>(load: () => Promise<T>, inputs: unknown[], changing: (value: T) => boolean = () => false) {
+  const [loaded, setLoaded] = useState<Loaded<T>>({});
+  const [round, setRound] = useState(0);
+  useEffect(() => {
+    let wanted = true;
+    let timer = 0;
+    async function attempt() {
+      try {
+        const value = await load();
+        if (!wanted) return;
+        setLoaded({ value });
+        if (changing(value)) timer = setTimeout(attempt, POLL_MS);
+      } catch (error) {
+        if (!wanted) return;
+        const passing = error instanceof Refusal && [0, 502, 503, 504].includes(error.status);
+        setLoaded((before) => ({ value: passing ? before.value : undefined, problem: error as Error }));
+        if (passing) timer = setTimeout(attempt, RETRY_MS);
+      }
+    }
+    void attempt();
+    return () => {
+      wanted = false;
+      clearTimeout(timer);
+    };
+  }, [round, ...inputs]);
+  return { ...loaded, reload: () => setRound((before) => before + 1) };
+}
+
+/** Something that the user sets off, and that may take a while or be refused. */
+export function useAction() {
+  const [busy, setBusy] = useState(false);
+  const [problem, setProblem] = useState<Problem>();
+  async function run(action: () => Promise<unknown>) {
+    if (busy) return;
+    setBusy(true);
+    setProblem(undefined);
+    await action().catch(setProblem);
+    setBusy(false);
+  }
+  return { busy, problem, run };
+}
+
+/** Ask for a new plan, and go to it. */
+export function useNewPlan() {
+  const { limits } = useService();
+  const { run, ...state } = useAction();
+  const [uploaded, setUploaded] = useState(0);
+
+  function start(path: string, fields: Fields, onAccepted?: (plan: PlanJob) => string | void) {
+    return run(async () => {
+      const bytes = Object.values(fields)
+        .flat()
+        .reduce<number>((all, each) => all + (each instanceof File ? each.size : 0), 0);
+      // A server that refuses an upload closes the connection, and the browser then hides its reason.
+      if (bytes > limits.upload_mb * 2 ** 20) {
+        throw new Error(
+          `These files are larger than the ${limits.upload_mb} MB that this service takes. Zip the models as .ifczip.`,
+        );
+      }
+      setUploaded(0);
+      const plan = await post<PlanJob>(path, fields, setUploaded);
+      navigate(planAddress(plan.id) + (onAccepted?.(plan) ?? ""));
+    });
+  }
+
+  return { ...state, uploaded, start };
+}
+
+export function useTitle(title?: string): void {
+  useEffect(() => void (document.title = title ? `${title} · ifcplan` : "ifcplan"), [title]);
+}

@@ -1,0 +1,67 @@
+import { useState } from "preact/hooks";
+import type { PlanData } from "../../plan/data";
+import { Plan } from "../../plan/plan";
+import { unpackJson } from "../../plan/unpack";
+import { PlanView } from "../../PlanView";
+import { Icon, IconButton } from "../../ui/Icon";
+import type { Tab } from "../../ui/Tabs";
+import { type PlanJob, getBytes } from "../api";
+import { useLoaded } from "../hooks";
+import { Alert, Brand, Frame } from "../parts";
+import { navigate } from "../routing";
+import { ChangePlan } from "../settings/ChangePlan";
+import { takeRestoredEdits } from "../settings/edits";
+import { CompareTab } from "../whatif/CompareTab";
+import { ReplanTab, UseProductivity } from "../whatif/ReplanTab";
+import { WhatIfTab } from "../whatif/WhatIfTab";
+import { DeletePlan } from "./DeletePlan";
+import { Downloads } from "./Downloads";
+
+export function FinishedPlan({ job }: { job: PlanJob }) {
+  const path = `/page/plans/${job.id}`;
+  const load = async () => new Plan(await unpackJson<PlanData>(await getBytes(`${path}/view`)));
+  const { value: plan, problem } = useLoaded(load, [job.id]);
+  if (!plan) return <Frame>{problem ? <Alert problem={problem} /> : <p class="empty">Opening the plan…</p>}</Frame>;
+
+  const props = { job, plan };
+  const tabs: (Tab | false)[] = [
+    { id: "what-if", title: "What if", content: () => <WhatIfTab {...props} /> },
+    plan.timeline.dated && { id: "replan", title: "Replan", content: () => <ReplanTab {...props} /> },
+    { id: "compare", title: "Compare", content: () => <CompareTab job={job} /> },
+  ];
+  return (
+    <PlanView
+      plan={plan}
+      name={job.name}
+      loadGeometry={() => getBytes(`${path}/geometry`)}
+      brand={<Brand />}
+      actions={<Actions {...props} />}
+      moreTabs={tabs}
+      productivityOffer={<UseProductivity {...props} />}
+    />
+  );
+}
+
+function Actions({ job, plan }: { job: PlanJob; plan: Plan }) {
+  const [restored] = useState(takeRestoredEdits);
+  const [dialog, setDialog] = useState<"change" | "download" | "delete" | null>(restored ? "change" : null);
+  const onClose = () => setDialog(null);
+  return (
+    <div class="buttons">
+      {plan.allPortions.length > 0 && (
+        <button type="button" onClick={() => setDialog("change")}>
+          <Icon name="sliders" />
+          Change plan
+        </button>
+      )}
+      <button type="button" class="primary" onClick={() => setDialog("download")}>
+        <Icon name="download" />
+        Download
+      </button>
+      <IconButton icon="bin" label="Delete this plan" onClick={() => setDialog("delete")} />
+      {dialog === "change" && <ChangePlan {...{ job, plan, restored, onClose }} />}
+      {dialog === "download" && <Downloads {...{ job, plan, onClose }} />}
+      {dialog === "delete" && <DeletePlan {...{ job, onClose }} onDeleted={() => navigate("/")} />}
+    </div>
+  );
+}

@@ -1,0 +1,71 @@
+import { useState } from "preact/hooks";
+import type { Resource } from "../../plan/data";
+import * as format from "../../plan/format";
+import type { Plan } from "../../plan/plan";
+import { Field } from "../parts";
+import type { Limits, Settings } from "./edits";
+
+interface Props {
+  plan: Plan;
+  settings: Settings;
+  onChange: (change: Partial<Settings>) => void;
+}
+
+/** The most of each trade, machine and stock on site. */
+export function LimitFields({ plan, settings, onChange }: Props) {
+  const limited = plan.data.resources.filter((resource) => resource.kind !== "consumable");
+  return (
+    <fieldset>
+      <legend>Crews, equipment and stock</legend>
+      <p class="hint">The most on site at one time. An empty limit is worked out from the size of the building.</p>
+      <div class="pairs limits">
+        {limited.map((resource) => {
+          const table = resource.kind === "renewable" ? "crews" : "stock";
+          return (
+            <LimitField
+              key={resource.id}
+              resource={resource}
+              limits={settings[table]}
+              onChange={(limits) => onChange({ [table]: limits })}
+            />
+          );
+        })}
+      </div>
+    </fieldset>
+  );
+}
+
+function LimitField({
+  resource,
+  limits,
+  onChange,
+}: {
+  resource: Resource;
+  limits: Limits;
+  onChange: (limits: Limits) => void;
+}) {
+  const { id, name, kind, unit, limit } = resource;
+  // A settings file may call a resource by its name.
+  const isOwn = (key: string) => [id, name].some((each) => each.toLowerCase() === key.toLowerCase());
+  const given = Object.entries(limits).find(([key]) => isOwn(key))?.[1];
+  const inForce = limit?.length === 1 ? limit[0][1] : undefined;
+  const [text, setText] = useState(String((typeof given === "number" ? given : inForce) ?? ""));
+
+  function change(value: string) {
+    const others = Object.fromEntries(Object.entries(limits).filter(([key]) => !isOwn(key)));
+    setText(value);
+    onChange(value === "" ? others : { ...others, [id]: Number(value) });
+  }
+
+  return (
+    <Field
+      label={kind === "reusable" && unit ? `${name}, ${format.unitName(unit)}` : name}
+      type="number"
+      min={0}
+      step={kind === "reusable" ? "any" : undefined}
+      placeholder={Array.isArray(given) ? "varies" : "auto"}
+      value={text}
+      onChange={change}
+    />
+  );
+}

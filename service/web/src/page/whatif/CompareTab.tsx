@@ -1,0 +1,55 @@
+import { useState } from "preact/hooks";
+import type { Comparison } from "../../changes/data";
+import { Figures, MovedActivities } from "../../changes/SideBySide";
+import * as format from "../../plan/format";
+import { Card, Select } from "../../ui/parts";
+import { API, type PlanJob, get, planPath } from "../api";
+import { type Listing, originOf } from "../home/PlanList";
+import { useLoaded } from "../hooks";
+import { Alert } from "../parts";
+import { Link, planAddress } from "../routing";
+
+const NAMES: [string, string] = ["The other", "This plan"];
+
+export function CompareTab({ job }: { job: PlanJob }) {
+  const { value, problem } = useLoaded(() => get<Listing>(`${API}/plans`), []);
+  const [chosen, setChosen] = useState(job.parent);
+  const others = value?.plans.filter((each) => each.status === "done" && each.id !== job.id);
+  if (!others) return <Alert problem={problem} />;
+  if (others.length === 0)
+    return <p class="empty">There is no other plan yet. Change this one, and compare the two here.</p>;
+
+  const other = others.find((each) => each.id === chosen) ?? others[0];
+  const describe = (each: PlanJob) =>
+    `${each.name} · ${format.count(each.summary!.duration, "day")} · ${originOf(each)}`;
+  return (
+    <div class="sheet">
+      <div class="toolbar">
+        <b>Compare with</b>
+        <Select
+          label="The other plan"
+          value={other.id}
+          options={others.map((each) => [each.id, describe(each)])}
+          onChange={setChosen}
+        />
+        <Link href={planAddress(other.id)}>Open it</Link>
+      </div>
+      <Compared key={other.id} path={`${planPath(other.id)}/comparison/${job.id}`} />
+    </div>
+  );
+}
+
+function Compared({ path }: { path: string }) {
+  const { value: comparison, problem } = useLoaded(() => get<Comparison>(path), [path]);
+  if (!comparison) return <Alert problem={problem} />;
+  return (
+    <div class="columns even">
+      <Card title="Side by side" hint={comparison.summary}>
+        <Figures comparison={comparison} names={NAMES} />
+      </Card>
+      <Card title="Activities">
+        <MovedActivities comparison={comparison} names={NAMES} />
+      </Card>
+    </div>
+  );
+}

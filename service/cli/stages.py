@@ -156,3 +156,6 @@ def refuse_as_output(output: Path, *inputs: Path | None) -> None:
 def _say_if_stopped(stop: Event) -> None:
     if stop.is_set():
         console.print(f"{'Stopped':<12}This is the best schedule that had been found.", style="yellow")
+
+
+COMMANDS = (plan, takeoff, solve, check, export)

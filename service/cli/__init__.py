@@ -7,14 +7,14 @@ from typing import Annotated
 import typer
 
 from scheduler.errors import IfcplanError, InfeasibleError, NoScheduleError
-from service.cli import serve, stages, whatif
+from service.cli import init, serve, stages, whatif
 from service.cli.console import console, error_console
 
 _BAD_INPUT = 2
 _EXIT_STATUS = {InfeasibleError: 3, NoScheduleError: 4}
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for _command in (*stages.COMMANDS, *whatif.COMMANDS, serve.serve, serve.worker):
+for _command in (*stages.COMMANDS, init.init, *whatif.COMMANDS, serve.serve, serve.worker):
     app.command()(_command)
 
 

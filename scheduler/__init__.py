@@ -3,6 +3,8 @@
 from scheduler.calendar import Calendar
 from scheduler.checker import Violation, check
 from scheduler.errors import IfcplanError, InfeasibleError, InputError, NoScheduleError
+from scheduler.formats import read_project
+from scheduler.productivity import Function, Linear, Power, Table
 from scheduler.progress import Progress
 from scheduler.project import Activity, Link, Method, Project, Resource
 from scheduler.schedule import Schedule
@@ -11,17 +13,22 @@ from scheduler.solving import solve
 __all__ = [
     "Activity",
     "Calendar",
+    "Function",
     "IfcplanError",
     "InfeasibleError",
     "InputError",
+    "Linear",
     "Link",
     "Method",
     "NoScheduleError",
+    "Power",
     "Progress",
     "Project",
     "Resource",
     "Schedule",
+    "Table",
     "Violation",
     "check",
+    "read_project",
     "solve",
 ]

@@ -5,8 +5,6 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-import psplib
-
 from scheduler.errors import InputError
 from scheduler.files import decode_unicode, read_bytes
 from scheduler.project import Project
@@ -34,6 +32,8 @@ def read_benchmark(path: Path) -> Project:
 
 
 def _parse(path: Path, instance_format: str) -> Any:
+    import psplib  # It brings numpy, which most commands can start without.
+
     data = read_bytes(path, MAX_MB)
     try:
         text = decode_unicode(data)

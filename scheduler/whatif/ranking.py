@@ -21,7 +21,7 @@ from scheduler.whatif.results import Limit, Outline, Ranking
 from scheduler.whatif.variants import aiming, bound_on, require_fit
 
 _SHARE_OF_THE_REFERENCE = 0.12
-_SHARE_OF_SCREENING = 0.55
+_SHARE_OF_SCREENING = 0.45
 # A limit that is never reached gets this much of the time of one that always is.
 _WEIGHT_OF_SLACK = 0.25
 # Without a proof, a smaller share of the cost is never called a saving.
@@ -73,6 +73,8 @@ def rank_limits(
 class _Trial:
     easing: Easing
     best: Schedule | None = None
+    began_at: Schedule | None = None  # the reference when it was last searched
+    helped: bool = False  # it has beaten the reference of its time
     controlled: bool = False  # its best has been solved again with the limit put back
 
 
@@ -98,13 +100,21 @@ class _Study:
                 self._ease(trial, (self.budget.left - kept_back) * weights[index] / sum(weights[index:]))
 
     def confirm(self) -> None:
-        """Search again for each that seems to save, the greatest first, and as long again with the limit put back."""
-        hopeful = sorted(filter(self._gains, self.trials), key=lambda trial: self._rank(trial.best or self.reference))
-        for index, trial in enumerate(hopeful if not self._is_exact() else []):
-            seconds = self.budget.left / (len(hopeful) - index) / 2
+        """Put each hopeful limit back, then ease it and put it back once more, from the best plan known by then."""
+        hopeful = [trial for trial in self.trials if trial.helped] if not self._is_exact() else []
+        hopeful.sort(key=lambda trial: self._rank(trial.best or self.reference))
+        for index, trial in enumerate(hopeful):
+            if not self.budget.is_spent and self._gains(trial):
+                self._control(trial, self.budget.left / (3 * len(hopeful) - index))
+        for index, trial in enumerate(hopeful):
+            seconds, earlier = self.budget.left / (len(hopeful) - index) / 2, trial.best
             if not self.budget.is_spent:
                 self._ease(trial, seconds)
-            if not self.budget.is_spent and self._gains(trial):
+            if trial.best is earlier or not self._gains(trial):
+                continue
+            if self.budget.is_spent:
+                trial.best = earlier  # Only a plan that has had its control counts.
+            else:
                 self._control(trial, seconds)
 
     def verdict(self, trial: _Trial) -> Verdict:
@@ -151,11 +161,13 @@ class _Study:
         return [f"Searching for longer, with no limit eased, gave {gain}. The savings come on top of that."]
 
     def _ease(self, trial: _Trial, seconds: float) -> None:
-        start = trial.best if self._gains(trial) else self.reference
+        start = trial.best if trial.began_at is self.reference and trial.best else self.reference
+        trial.began_at = self.reference
         found = self.budget.solve(trial.easing.applied(self.project), seconds, f"With {trial.easing.text}", start)
-        trial.best = found or start
         if found and not check(self.project, found):
             self._offer(found)  # It makes no use of the easing.
+        trial.best = min(filter(None, [trial.best, found, start]), key=self._rank)
+        trial.helped = trial.helped or self._gains(trial)
 
     def _control(self, trial: _Trial, seconds: float) -> None:
         message = f"Without {trial.easing.text}"

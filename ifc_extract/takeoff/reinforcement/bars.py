@@ -1,0 +1,216 @@
+"""Measures modelled bars, meshes and tendons. Meshing a swept bar is slow, so it is measured along its centre line."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ifc_extract.quantities import Skipped
+from ifc_extract.takeoff.arrays import Floats
+from ifc_extract.takeoff.meshing.entities import UnsupportedError
+from ifc_extract.takeoff.meshing.mesher import DAMAGE, Mesher, NoBodyError
+from ifc_extract.takeoff.meshing.placements import Placements, unit, vector
+from ifc_extract.takeoff.reading import Model
+from ifc_extract.takeoff.reading.attributes import Entity, many, number, one, text
+from ifc_extract.takeoff.reading.properties import Properties
+from ifc_extract.takeoff.reinforcement.directrix import Directrices, Run
+
+STEEL_DENSITY = 7850.0  # kg/m3
+_POINTS_ON_A_ROD, _MOST_POINTS = 8, 256
+_THICKEST_BAR = 0.2  # metres
+# Detailers draw a bar at its size over the ribs, and may give the size that it is sold by only as a property.
+_SIZE_PROPERTIES = ("size", "bar diameter")
+_RIBS = 0.75  # the nominal diameter is at least this share of the drawn one
+_DIAMETER_AT = {"IfcReinforcingBar": 9, "IfcReinforcingBarType": 10, "IfcTendon": 10, "IfcTendonType": 10}
+_FEWEST_FACES_OF_WIRES = 60  # a mesh with fewer is drawn as a plain sheet
+
+
+@dataclass
+class Bar:
+    """One reinforcing element, which may be a whole set of bars. In SI units."""
+
+    global_id: str
+    file: str
+    ifc_class: str
+    name: str | None
+    volume: float
+    length: float
+    points: Floats  # spread evenly along it
+    measured_from: Literal["geometry", "authored"]
+    whole_ids: list[str]  # the GlobalIds of all that it is part of
+
+    @property
+    def mass(self) -> float:
+        return self.volume * STEEL_DENSITY
+
+
+class _Rod(NamedTuple):
+    points: Floats
+    length: float
+    diameter: float  # 0 for a bare centre line
+
+
+class _Measure(NamedTuple):
+    volume: float
+    length: float
+    points: Floats
+
+
+def measure_bars(model: Model, mesher: Mesher) -> tuple[list[Bar], list[Skipped]]:
+    """Every reinforcing element of a model is in one of the two lists."""
+    elements = sorted(model.ifc.by_type("IfcReinforcingElement"), key=lambda element: element.id())
+    if not elements:
+        return [], []
+    gauge, bars, skipped = _Gauge(model, mesher), [], []
+    for element in elements:
+        global_id, name = text(element, 0) or f"#{element.id()}", text(element, 2) or None
+        if element.is_a() == "IfcTendonConduit":
+            drawn = stated = None
+            reason = "it is a duct for a tendon, not reinforcement"
+        else:
+            drawn = gauge.drawn(element)
+            stated = None if drawn else gauge.stated(element)
+            reason = "it has no usable geometry, and no diameter and length to go by"
+        if measure := drawn or stated:
+            wholes = [text(whole, 0) for whole in model.relations.wholes(element)]
+            source: Literal["geometry", "authored"] = "geometry" if drawn else "authored"
+            bars.append(Bar(global_id, model.name, element.is_a(), name, *measure, source, wholes))
+        else:
+            skipped.append(
+                Skipped(global_id=global_id, file=model.name, ifc_class=element.is_a(), name=name, reason=reason)
+            )
+    return bars, skipped
+
+
+class _Gauge:
+    def __init__(self, model: Model, mesher: Mesher) -> None:
+        self._model, self._mesher, self._scale = model, mesher, model.length_scale
+        self._placements = Placements()
+        self._directrices = Directrices(self._placements, model.scales.get("PLANEANGLEUNIT", 1.0))
+        self._properties = Properties(model, _SIZE_PROPERTIES)
+        self._rods: dict[int, list[_Rod]] = {}
+
+    def drawn(self, element: Entity) -> _Measure | None:
+        """From the centre lines where there are any, and else from the solid."""
+        shape = one(element, 6)
+        representations = many(shape, 2) if shape is not None else []
+        for representation in sorted(representations, key=lambda found: text(found, 1) != "Body"):
+            if text(representation, 1) in ("Box", "FootPrint", "Annotation"):
+                continue
+            try:
+                measure = self._along_rods(element, representation)
+            except (UnsupportedError, *DAMAGE):
+                measure = self._from_solid(element)
+            if measure and 0 < measure.volume < math.inf and np.isfinite(measure.points).all():
+                return measure
+        return None
+
+    def stated(self, element: Entity) -> _Measure | None:
+        """From the attributes. CrossSectionArea is never used, as it is often 0 or in another unit."""
+        position = self._mesher.position(element)
+        points = np.zeros((0, 3)) if position is None else position[np.newaxis]
+        if element.is_a() == "IfcReinforcingMesh":
+            length, width, along, across, _, _, pitch_along, pitch_across = (
+                self._metres(element, i) for i in range(9, 17)
+            )
+            wires = [
+                (length * width / pitch, d) for pitch, d in ((pitch_along, along), (pitch_across, across)) if pitch
+            ]
+        else:
+            wires = (
+                [(self._metres(element, 11), self._nominal(element))] if element.is_a() == "IfcReinforcingBar" else []
+            )
+        volume = sum(length * _section(diameter) for length, diameter in wires)
+        return _Measure(volume, sum(length for length, _ in wires), points) if volume > 0 else None
+
+    def _along_rods(self, element: Entity, representation: Entity) -> _Measure | None:
+        if not (rods := self._rods_of(representation)):
+            return None
+        matrix = self._placements.matrix(one(element, 5))
+        sizes = {drawn: self._nominal(element, drawn * self._scale) for drawn in {rod.diameter for rod in rods}}
+        points = np.concatenate([rod.points for rod in rods]) @ matrix[:3, :3].T + matrix[:3, 3]
+        volume = sum(rod.length * _section(sizes[rod.diameter]) for rod in rods) * self._scale
+        return _Measure(volume, sum(rod.length for rod in rods) * self._scale, _thinned(points) * self._scale)
+
+    def _rods_of(self, representation: Entity) -> list[_Rod]:
+        if (key := representation.id()) not in self._rods:
+            self._rods[key] = [rod for item in many(representation, 3) for rod in self._rods_in(item)]
+        return self._rods[key]
+
+    def _rods_in(self, item: Entity) -> list[_Rod]:
+        if item.is_a() == "IfcMappedItem":
+            source = item.get_argument(0)
+            matrix = self._placements.matrix(item.get_argument(1)) @ self._placements.matrix(source.get_argument(0))
+            scale = abs(float(np.linalg.det(matrix))) ** (1 / 3)
+            return [
+                _Rod(rod.points @ matrix[:3, :3].T + matrix[:3, 3], rod.length * scale, round(rod.diameter * scale, 9))
+                for rod in self._rods_of(source.get_argument(1))
+            ]
+        if item.is_a("IfcSweptDiskSolid"):
+            run, diameter = self._directrices.run(item.get_argument(0)), 2 * item.get_argument(1)
+        elif (
+            item.is_a() == "IfcExtrudedAreaSolid" and (profile := item.get_argument(0)).is_a() == "IfcCircleProfileDef"
+        ):
+            frame, depth = self._placements.matrix(item.get_argument(1)), item.get_argument(3)
+            start = (frame @ self._placements.matrix(profile.get_argument(2)))[:3, 3]
+            end = start + frame[:3, :3] @ unit(vector(item.get_argument(2))) * depth
+            run, diameter = Run(np.array([start, end]), depth), 2 * profile.get_argument(3)
+        else:
+            run, diameter = self._directrices.run(item), 0.0
+        return [_Rod(run.spaced(_POINTS_ON_A_ROD), run.length, diameter)]
+
+    def _from_solid(self, element: Entity) -> _Measure | None:
+        try:
+            body = self._mesher.body(element)
+        except NoBodyError:
+            return None
+        if body is None or (element.is_a() == "IfcReinforcingMesh" and len(body.faces) < _FEWEST_FACES_OF_WIRES):
+            return None
+        corners = body.vertices[body.faces]
+        areas = np.linalg.norm(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]), axis=1) / 2
+        spread = np.searchsorted(
+            np.cumsum(areas), (np.arange(4 * _POINTS_ON_A_ROD) + 0.5) / (4 * _POINTS_ON_A_ROD) * areas.sum()
+        )
+        points, surface, stated = corners[spread].mean(axis=1), float(areas.sum()), self._stated_diameter(element)
+        # A rod drawn as a prism of n sides is lighter than the round bar. Twice its volume over its surface is the
+        # distance from its axis to a side, which gives n, and so its girth and its length.
+        flatness = 4 * body.volume / surface / stated if stated else 0
+        if stated and (not body.volume or 0.68 < flatness < 1.02):
+            half_angle = math.acos(min(flatness, 1)) if body.volume else 0
+            length = surface / (math.pi * stated * float(np.sinc(half_angle / math.pi))) - stated * flatness / 2
+            return _Measure(length * _section(self._nominal(element, stated)), length, points)
+        return _Measure(body.volume, surface**2 / (4 * math.pi * body.volume), points) if body.volume else None
+
+    def _nominal(self, element: Entity, drawn: float = 0) -> float:
+        """The diameter that the bar is weighed by. A stated one counts only if it is near the one that is drawn."""
+        properties = self._properties.of(element)
+        sizes = [str(properties.get(name, "")) for name in _SIZE_PROPERTIES]
+        stated = [
+            float(size) * scale
+            for size in sizes
+            if size.replace(".", "", 1).isdecimal()
+            for scale in (self._scale, 0.001)
+        ]
+        if not drawn:
+            return self._stated_diameter(element)
+        return next(
+            (d for d in (*stated, self._stated_diameter(element)) if _RIBS * drawn <= d <= 1.001 * drawn), drawn
+        )
+
+    def _stated_diameter(self, element: Entity) -> float:
+        owners = (element, self._model.relations.type_of.get(element.id()))
+        stated = (self._metres(o, _DIAMETER_AT[o.is_a()]) for o in owners if o is not None and o.is_a() in _DIAMETER_AT)
+        return next((diameter for diameter in stated if 0 < diameter < _THICKEST_BAR), 0.0)
+
+    def _metres(self, entity: Entity, index: int) -> float:
+        return max(number(entity, index) or 0, 0) * self._scale
+
+
+def _section(diameter: float) -> float:
+    return math.pi * diameter**2 / 4
+
+
+def _thinned(points: Floats) -> Floats:
+    # An odd stride does not fall into step with the rods, and so does not take the same point from each.
+    return points[:: (len(points) // _MOST_POINTS + 1) | 1]

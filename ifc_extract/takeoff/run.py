@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +23,7 @@ from ifc_extract.takeoff.reinforcement.assign import reinforce
 from ifc_extract.takeoff.review import review
 from ifc_extract.takeoff.settings import TakeoffSettings
 from scheduler.errors import InputError
+from scheduler.files import StrPath
 from scheduler.progress import OnProgress, Progress, ignore_progress
 
 _MESHING = 0.55  # its share of the time
@@ -36,10 +38,11 @@ class Takeoff:
 
 
 def take_off(
-    models: Sequence[Path], settings: TakeoffSettings | None = None, on_progress: OnProgress = ignore_progress
+    models: StrPath | Sequence[StrPath], settings: TakeoffSettings | None = None, on_progress: OnProgress = ignore_progress
 ) -> Takeoff:
     """Measure one or more IFC files of one project. Raises InputError if a file cannot be read."""
-    if not models:
+    paths = [Path(models)] if isinstance(models, str | PathLike) else [Path(path) for path in models]
+    if not paths:
         raise InputError("No model is given. Name at least one IFC file.")
     settings = settings or TakeoffSettings()
 
@@ -47,7 +50,7 @@ def take_off(
         on_progress(Progress("takeoff", message, fraction))
 
     opened = []
-    for path, name in zip(models, unique_names([Path(path) for path in models]), strict=True):
+    for path, name in zip(paths, unique_names(paths), strict=True):
         report(f"Reading {name}", 0)
         opened.append(open_model(path, name))
     found = _federate(opened, settings, report)

@@ -5,6 +5,8 @@ from typing import Annotated, Self
 from pydantic import Field, field_validator, model_validator
 
 from ifc_extract.quantities import Kind
+from ifc_extract.takeoff.classification.settings import ClassificationSettings
+from ifc_extract.takeoff.reinforcement.settings import ReinforcementSettings
 from scheduler.document import Value
 
 _Metres = Annotated[float, Field(ge=-1e8, le=1e8)]
@@ -48,6 +50,8 @@ class TakeoffSettings(Value):
     ground_level: _Metres | None = None  # height of the ground in model metres; found from the model if not given
     offsets: dict[str, tuple[_Metres, _Metres, _Metres]] = {}  # metres to move a misaligned file by, by file name
     zones: ZoneSettings = ZoneSettings()
+    classification: ClassificationSettings = ClassificationSettings()
+    reinforcement: ReinforcementSettings = ReinforcementSettings()
 
     @field_validator("priority")
     @classmethod

@@ -1,10 +1,9 @@
 """The project's links, fitted to what a target program can hold so that recalculating there moves nothing."""
 
-import heapq
 import logging
 from collections import Counter, defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 from scheduler.calendar import Calendar
@@ -19,6 +18,8 @@ _CHANGES = {
     "converted": "lags in calendar days written as the working days that they span",
     "broken": "lags shortened to what happened on site",
     "parallel": "links left out beside a tighter one between the same tasks",
+    "restated": "negative lags to a finish written as the same link to the start",
+    "past": "links left out that would move work which has begun, or count from the data date",
     "loop": "links left out because they close a loop",
 }
 
@@ -30,6 +31,8 @@ class Target:
     name: str
     elapsed_types: tuple[LinkType, ...]  # the links whose lag it can count in calendar days
     one_link_a_pair: bool  # otherwise one of each type
+    reschedules_begun_work: bool = False
+    leads_to_a_finish: bool = True  # whether a negative lag can drive a finish and leave it on the same date
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,8 +65,12 @@ def fit_links(programme: Programme, target: Target) -> Logic:
     """The links to write. Every difference from the project is in the notes, and is logged."""
     logic = Logic()
     relations = [_relation(programme, link, target, logic) for link in programme.project.links]
+    if target.reschedules_begun_work:
+        relations = _without_overtaken(relations, logic)
+    if not target.leads_to_a_finish:
+        relations = [_to_the_start(relation, logic) for relation in relations]
     tightest = _tightest(relations, programme.time.calendar, target, logic)
-    logic.relations = _without_loops(tightest, programme.tasks.values(), logic)
+    logic.relations = _without_loops(tightest, logic)
     if logic.changes:
         changes = "; ".join(f"{_CHANGES[change]} ({number:,})" for change, number in logic.changes.items())
         log.warning(f"{target.name}: {changes}. The dates are the same, and each task's notes have the details.")
@@ -117,6 +124,33 @@ def _working_lag(relation: Relation, calendar: Calendar) -> int:
     return calendar.day_of(date.fromordinal(moment - to_finish)) + to_finish - _day(before, from_end)
 
 
+def _without_overtaken(relations: list[Relation], logic: Logic) -> list[Relation]:
+    """P6 applies links to what is left of begun work, and takes the data date for some ends that are past."""
+    kept = []
+    for relation in relations:
+        before, after = relation.predecessor, relation.successor
+        has_happened = before.actual_start if relation.type[0] == "S" else before.actual_finish
+        out_of_sequence = after.actual_start and not has_happened and (relation.type != "FF" or after.actual_finish)
+        waits = relation.lag > 0 and (relation.type == "FF" or not before.line.duration)
+        from_data_date = has_happened and (relation.type == "SF" or waits)
+        if out_of_sequence or from_data_date:
+            logic.note("past", relation, "is left out, since progress has overtaken it")
+        else:
+            kept.append(relation)
+    return kept
+
+
+def _to_the_start(relation: Relation, logic: Logic) -> Relation:
+    """Whole days counted back end on a morning, so a finish that they drive would show on the next working day."""
+    after = relation.successor.line
+    drives = after.finish - _day(relation.predecessor, relation.type[0]) == relation.lag
+    if relation.type[1] == "S" or relation.lag >= 0 or not after.duration or not drives:
+        return relation
+    kind: LinkType = "FS" if relation.type == "FF" else "SS"
+    logic.note("restated", relation, f"is written as {kind} with a lag of {relation.lag - after.duration} days")
+    return replace(relation, type=kind, lag=relation.lag - after.duration)
+
+
 def _tightest(relations: list[Relation], calendar: Calendar, target: Target, logic: Logic) -> list[Relation]:
     def slack(each: Relation) -> int:
         gap = _day(each.successor, each.type[1]) - _day(each.predecessor, each.type[0])
@@ -135,30 +169,31 @@ def _tightest(relations: list[Relation], calendar: Calendar, target: Target, log
     return kept
 
 
-def _without_loops(relations: list[Relation], tasks: Iterable[Task], logic: Logic) -> list[Relation]:
-    """Order the tasks by their links. Where a loop stops that, the task that starts first goes next regardless."""
-    by_start = sorted(tasks, key=lambda task: task.start)
-    rank = {task: position for position, task in enumerate(by_start)}
-    waits = Counter(relation.successor for relation in relations)
+def _without_loops(relations: list[Relation], logic: Logic) -> list[Relation]:
+    """Links that run forwards in time cannot make a loop alone. Each of the others stays unless it closes one."""
+
+    def runs_forwards(relation: Relation) -> bool:
+        before, after = relation.predecessor, relation.successor
+        return (before.start, before.finish) < (after.start, after.finish)
+
     successors = defaultdict(list)
-    for relation in relations:
+    for relation in filter(runs_forwards, relations):
         successors[relation.predecessor].append(relation.successor)
-    queue = [(waits[task] > 0, rank[task]) for task in by_start]
-    heapq.heapify(queue)
-    order: dict[Task, int] = {}
-    while queue:
-        task = by_start[heapq.heappop(queue)[1]]
-        if task in order:
-            continue
-        order[task] = len(order)
-        for successor in successors[task]:
-            waits[successor] -= 1
-            if not waits[successor]:
-                heapq.heappush(queue, (False, rank[successor]))
     kept = []
     for relation in relations:
-        if order[relation.predecessor] < order[relation.successor]:
-            kept.append(relation)
-        else:
-            logic.note("loop", relation, "is left out, since it closes a loop")
+        if not runs_forwards(relation):
+            if _leads_to(relation.successor, relation.predecessor, successors):
+                logic.note("loop", relation, "is left out, since it closes a loop")
+                continue
+            successors[relation.predecessor].append(relation.successor)
+        kept.append(relation)
     return kept
+
+
+def _leads_to(first: Task, last: Task, successors: Mapping[Task, list[Task]]) -> bool:
+    reached, waiting = {first}, [first]
+    while waiting and last not in reached:
+        new = [task for task in successors.get(waiting.pop(), []) if task not in reached]
+        reached.update(new)
+        waiting += new
+    return last in reached

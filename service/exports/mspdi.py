@@ -42,7 +42,7 @@ def write_mspdi(plan: Plan) -> None:
     calendars = add(root, "Calendars")
     _add_calendar(calendars, programme.time)
     uids = {node: uid for uid, (_, _, node) in enumerate(programme.root.walk(), 1)}
-    _add_tasks(add(root, "Tasks"), programme, uids, _baseline(plan, programme))
+    _add_tasks(add(root, "Tasks"), programme, uids)
     _add_resources(add(root, "Resources"), calendars, programme)
     _add_assignments(add(root, "Assignments"), programme, uids)
     write_xml(root, plan.folder / filenames.MSPDI)
@@ -73,6 +73,7 @@ def _project(programme: Programme) -> Element:
         HonorConstraints=True,
         NewTasksEffortDriven=False,
         WeekStartDay=1,
+        StatusDate=programme.status_date,
         NewTasksAreManual=False,
         ProjectExternallyEdited=False,
     )
@@ -103,20 +104,7 @@ def _add_calendar(parent: Element, work: WorkTime) -> None:
         add_hours(fill(newer, Occurrences=1, Name=one_line(name)[:51], Type=1, DayWorking=worked), worked)
 
 
-def _baseline(plan: Plan, programme: Programme) -> dict[str, tuple[datetime, datetime, int]]:
-    """The start, finish and days of each activity in the schedule that this one was replanned from."""
-    if plan.baseline is None:
-        return {}
-    work = WorkTime(plan.baseline.calendar or programme.time.calendar, programme.time.hours, plan.baseline.duration)
-    return {line.id: (*work.span(line.start, line.finish), line.duration) for line in plan.baseline.activities}
-
-
-def _add_tasks(
-    parent: Element,
-    programme: Programme,
-    uids: dict[Group | Task, int],
-    baseline: dict[str, tuple[datetime, datetime, int]],
-) -> None:
+def _add_tasks(parent: Element, programme: Programme, uids: dict[Group | Task, int]) -> None:
     logic = fit_links(programme, MS_PROJECT)
     incoming = defaultdict(list)
     for relation in logic.relations:
@@ -126,10 +114,6 @@ def _add_tasks(
         row = _add_row(parent, programme, node, uids[node], number)
         if isinstance(node, Task):
             _fill_task(row, programme, node, logic, [(uids[each.predecessor], each) for each in incoming[node]])
-            if node.id in baseline:
-                start, finish, days = baseline[node.id]
-                length = _duration(days * programme.time.hours)
-                add(row, "Baseline", Number=0, Start=start, Finish=finish, Duration=length, DurationFormat=_DAYS)
 
 
 def _add_row(parent: Element, programme: Programme, node: Group | Task, uid: int, number: tuple[int, ...]) -> Element:
@@ -137,8 +121,11 @@ def _add_row(parent: Element, programme: Programme, node: Group | Task, uid: int
     is_task = isinstance(node, Task)
     tasks = [node] if isinstance(node, Task) else node.tasks
     days = max(task.line.finish for task in tasks) - min(task.line.start for task in tasks)
-    length = _duration(days * programme.time.hours)
-    work = _duration(sum(_hours(programme, task, use) for task in tasks for use in task.assignments if _is_work(use)))
+    hours = days * programme.time.hours
+    work = sum(_hours(programme, task, use) for task in tasks for use in task.assignments if _is_work(use))
+    # Project works out a summary's progress for itself.
+    done = node.done if isinstance(node, Task) else 0.0
+    resumes = isinstance(node, Task) and 0 < done < 1
     cost = sum(task.cost for task in tasks)
     fixed = 0.0
     if isinstance(node, Task):
@@ -165,9 +152,11 @@ def _add_row(parent: Element, programme: Programme, node: Group | Task, uid: int
         Priority=500,
         Start=node.start,
         Finish=node.finish,
-        Duration=length,
+        Duration=_duration(hours),
         DurationFormat=_DAYS,
-        Work=work,
+        Work=_duration(work),
+        Stop=programme.time.span(0, programme.status_day or 0)[1] if resumes else None,
+        Resume=programme.status_date if resumes else None,
         EffortDriven=False,
         Estimated=False,
         Milestone=is_task and days == 0,
@@ -175,12 +164,14 @@ def _add_row(parent: Element, programme: Programme, node: Group | Task, uid: int
         Critical=any(task.line.critical for task in tasks),
         FixedCost=_cents(fixed),
         FixedCostAccrual=_PRORATED,
-        PercentComplete=0,
+        PercentComplete=int(done * 100),
         Cost=_cents(cost),
-        ActualDuration=_duration(0),
-        RemainingDuration=length,
-        RemainingCost=_cents(cost),
-        RemainingWork=work,
+        ActualStart=node.actual_start if isinstance(node, Task) else None,
+        ActualFinish=node.actual_finish if isinstance(node, Task) else None,
+        ActualDuration=_duration(hours * done),
+        ActualWork=_duration(work * done),
+        RemainingDuration=_duration(hours * (1 - done)),
+        RemainingWork=_duration(work * (1 - done)),
     )
 
 
@@ -209,6 +200,9 @@ def _fill_task(row: Element, programme: Programme, task: Task, logic: Logic, lin
     for (number, _), text in zip(_TEXT_FIELDS.values(), texts, strict=True):
         if text:
             add(row, "ExtendedAttribute", FieldID=number, Value=shortened(text, _MAX_TEXT))
+    if then := task.baseline:
+        length = _duration(then.days * programme.time.hours)
+        add(row, "Baseline", Number=0, Start=then.start, Finish=then.finish, Duration=length, DurationFormat=_DAYS)
 
 
 def _deadline(programme: Programme, task: Task, finish: int) -> datetime:
@@ -261,23 +255,26 @@ def _add_assignments(parent: Element, programme: Programme, uids: dict[Group | T
     uses = [(task, use) for task in programme.tasks.values() for use in task.assignments]
     for uid, (task, use) in enumerate(uses, 1):
         # A material's quantity is stored as that many hours of work.
-        work = _duration(_hours(programme, task, use) if _is_work(use) else use.amount)
+        work = _hours(programme, task, use) if _is_work(use) else use.amount
         add(
             parent,
             "Assignment",
             UID=uid,
             TaskUID=uids[task],
             ResourceUID=resource_uids[use.resource.id],
+            PercentWorkComplete=int(task.done * 100),
+            ActualFinish=task.actual_finish,
+            ActualStart=task.actual_start,
+            ActualWork=_duration(work * task.done),
             Cost=_cents(_priced(task, use)),
             Finish=task.finish,
             HasFixedRateUnits=True,
             FixedMaterial=not _is_work(use),
-            RegularWork=work,
-            RemainingCost=_cents(_priced(task, use)),
-            RemainingWork=work,
+            RegularWork=_duration(work),
+            RemainingWork=_duration(work * (1 - task.done)),
             Start=task.start,
             Units=use.amount,
-            Work=work,
+            Work=_duration(work),
             WorkContour=0,
         )
 

@@ -17,7 +17,9 @@ from service.exports.worktime import WorkTime
 from service.saved_plan import Plan
 
 # One calendar serves all the lags of a project.
-P6 = Target("Primavera P6", elapsed_types=(), one_link_a_pair=False)
+P6 = Target(
+    "Primavera P6", elapsed_types=(), one_link_a_pair=False, reschedules_begun_work=True, leads_to_a_finish=False
+)
 
 # P6 reads the files of earlier versions, so this names an old one.
 _NAMESPACE = "http://xmlns.oracle.com/Primavera/P6/V18.8/API/BusinessObjects"
@@ -143,7 +145,7 @@ def _add_project(root: Element, programme: Programme) -> Element:
         ActivityDefaultActivityType="Task Dependent",
         ActivityDefaultCalendarObjectId=_SITE_CALENDAR,
         ActivityDefaultDurationType="Fixed Duration and Units",
-        DataDate=start,
+        DataDate=programme.status_date or start,
         GUID=_guid(programme.guid("project")),
         Id=_project_id(programme),
         Name=shortened(programme.name, _MAX_NAME),
@@ -184,16 +186,21 @@ def _add_activities(project: Element, programme: Programme, ids: ObjectIds) -> N
         add(
             project,
             "Activity",
-            ActualDuration=0,
+            ActualDuration=hours * task.done,
+            ActualFinishDate=task.actual_finish,
+            ActualLaborUnits=labour * task.done,
+            ActualNonLaborUnits=plant * task.done,
+            ActualStartDate=task.actual_start,
             AtCompletionDuration=hours,
             CalendarObjectId=_SITE_CALENDAR,
+            DurationPercentComplete=task.done,
             DurationType="Fixed Duration and Units",
             FinishDate=task.finish,
             GUID=_guid(programme.guid_of(task)),
             Id=code,
             Name=shortened(task.name, _MAX_ACTIVITY_NAME),
             ObjectId=ids[task],
-            PercentComplete=0,
+            PercentComplete=task.done,
             PercentCompleteType="Duration",
             PlannedDuration=hours,
             PlannedFinishDate=task.finish,
@@ -203,13 +210,13 @@ def _add_activities(project: Element, programme: Programme, ids: ObjectIds) -> N
             PrimaryConstraintDate=task.start,
             PrimaryConstraintType="Start On or After",
             ProjectObjectId=_PROJECT,
-            RemainingDuration=hours,
-            RemainingEarlyFinishDate=task.finish,
-            RemainingEarlyStartDate=task.start,
-            RemainingLaborUnits=labour,
-            RemainingNonLaborUnits=plant,
+            RemainingDuration=hours * (1 - task.done),
+            RemainingEarlyFinishDate=None if task.actual_finish else task.finish,
+            RemainingEarlyStartDate=_resumes(programme, task),
+            RemainingLaborUnits=labour * (1 - task.done),
+            RemainingNonLaborUnits=plant * (1 - task.done),
             StartDate=task.start,
-            Status="Not Started",
+            Status="Completed" if task.actual_finish else "In Progress" if task.actual_start else "Not Started",
             Type="Task Dependent" if hours else "Start Milestone",
             WBSObjectId=ids.get(parent),
         )
@@ -227,6 +234,10 @@ def _add_assignments(project: Element, programme: Programme, ids: ObjectIds) -> 
                 project,
                 "ResourceAssignment",
                 ActivityObjectId=ids[task],
+                ActualFinishDate=task.actual_finish,
+                ActualRegularCost=use.cost * task.done,
+                ActualRegularUnits=units * task.done,
+                ActualStartDate=task.actual_start,
                 AtCompletionCost=use.cost,
                 AtCompletionUnits=units,
                 DrivingActivityDatesFlag=False,
@@ -242,16 +253,21 @@ def _add_assignments(project: Element, programme: Programme, ids: ObjectIds) -> 
                 ProjectObjectId=_PROJECT,
                 RateSource="Resource",
                 RateType="Price / Unit",
-                RemainingCost=use.cost,
-                RemainingDuration=hours,
-                RemainingFinishDate=task.finish,
-                RemainingStartDate=task.start,
-                RemainingUnits=units,
+                RemainingCost=use.cost * (1 - task.done),
+                RemainingDuration=hours * (1 - task.done),
+                RemainingFinishDate=None if task.actual_finish else task.finish,
+                RemainingStartDate=_resumes(programme, task),
+                RemainingUnits=units * (1 - task.done),
                 RemainingUnitsPerTime=units / hours,
                 ResourceObjectId=resource_ids[use.resource.id],
                 ResourceType=_RESOURCE_TYPES[use.category],
                 StartDate=task.start,
             )
+
+
+def _resumes(programme: Programme, task: Task) -> datetime | None:
+    """When the work that is left begins."""
+    return None if task.actual_finish else programme.status_date if task.actual_start else task.start
 
 
 def _follows_rate(programme: Programme, use: Assignment) -> bool:

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import count
+from typing import NamedTuple
 
 from scheduler.analysis.costs import method_of
 from scheduler.project import Activity, Method, Project
@@ -24,6 +25,14 @@ PROPERTY_SET, CODES_PROPERTY = "ifcplan_Schedule", "TaskCodes"
 _NAMESPACE = uuid.UUID("6f1b0c52-8d0e-4c0b-9a55-1fc91a4d5e07")
 
 
+class Baseline(NamedTuple):
+    """An activity in the schedule that this one was replanned from."""
+
+    start: datetime
+    finish: datetime
+    days: int
+
+
 @dataclass(frozen=True, eq=False)
 class Task:
     """A scheduled activity."""
@@ -36,6 +45,8 @@ class Task:
     line: ScheduledActivity
     method: Method
     assignments: list[Assignment]
+    days_done: int | None  # in a replanned schedule, if it has begun
+    baseline: Baseline | None
 
     @property
     def id(self) -> str:
@@ -61,6 +72,19 @@ class Task:
     @property
     def cost(self) -> float:
         return sum(assignment.cost for assignment in self.assignments)
+
+    @property
+    def actual_start(self) -> datetime | None:
+        return None if self.days_done is None else self.start
+
+    @property
+    def actual_finish(self) -> datetime | None:
+        return self.finish if self.days_done == self.line.duration else None
+
+    @property
+    def done(self) -> float:
+        """The share of its days that is past."""
+        return 1.0 if self.actual_finish else (self.days_done or 0) / max(self.line.duration, 1)
 
 
 @dataclass(eq=False)
@@ -95,7 +119,7 @@ class Group:
 
 @dataclass(frozen=True)
 class Programme:
-    """`tasks` is by activity id, in the order of the tree."""
+    """`tasks` is by activity id, in the order of the tree. `status_day` begins a replanned schedule's remaining work."""
 
     project: Project
     schedule: Schedule
@@ -103,26 +127,33 @@ class Programme:
     root: Group
     tasks: dict[str, Task]
     categories: dict[str, Category]
+    status_day: int | None
 
     @classmethod
     def of(cls, plan: Plan) -> "Programme":
         project, time, category = plan.project, WorkTime.of(plan), categories(plan.project)
         resources = {resource.id: resource for resource in project.resources}
         lines = {line.id: line for line in plan.schedule.activities}
+        (status_day, days_done), baseline = _progress(plan, lines), _baseline(plan, time)
         tasks = []
         for activity, code in zip(project.activities, _codes(project, lines), strict=True):
             line = lines[activity.id]
             method = method_of(activity, line.method)
             uses = assignments(project, resources, category, method, line)
             name = one_line(activity.label) or code
-            tasks.append(Task(code, name, *time.span(line.start, line.finish), activity, line, method, uses))
+            span, history = time.span(line.start, line.finish), (days_done.get(line.id), baseline.get(line.id))
+            tasks.append(Task(code, name, *span, activity, line, method, uses, *history))
         root = _tree(one_line(project.name) or "Project", tasks)
         in_order = {node.id: node for _, _, node in root.walk() if isinstance(node, Task)}
-        return cls(project, plan.schedule, time, root, in_order, category)
+        return cls(project, plan.schedule, time, root, in_order, category, status_day)
 
     @property
     def name(self) -> str:
         return self.root.name
+
+    @property
+    def status_date(self) -> datetime | None:
+        return None if self.status_day is None else self.time.span(self.status_day, self.status_day)[0]
 
     def guid(self, *key: object) -> uuid.UUID:
         """An id that is the same whenever a project of this name is exported, so that importing again updates."""
@@ -140,6 +171,26 @@ def _codes(project: Project, lines: dict[str, ScheduledActivity]) -> Iterator[st
     for code in given:
         yield next(spare) if code.upper() in used else code
         used.add(code.upper())
+
+
+def _progress(plan: Plan, lines: dict[str, ScheduledActivity]) -> tuple[int | None, dict[str, int]]:
+    """The first day of the remaining work, and the days that each begun activity has behind it."""
+    if plan.baseline is None:
+        return None, {}
+    from service.whatif.records import replan_of  # It brings all of replanning with it.
+
+    replan = replan_of(plan)
+    if replan is None:
+        return None, {}
+    day, begun = replan.as_of_day, (lines[each.id] for each in replan.started if each.id in lines)
+    return day, {line.id: min(line.finish, day) - line.start for line in begun if line.start <= day}
+
+
+def _baseline(plan: Plan, time: WorkTime) -> dict[str, Baseline]:
+    if plan.baseline is None:
+        return {}
+    then = WorkTime(plan.baseline.calendar or time.calendar, time.hours, plan.baseline.duration)
+    return {line.id: Baseline(*then.span(line.start, line.finish), line.duration) for line in plan.baseline.activities}
 
 
 def _tree(name: str, tasks: list[Task]) -> Group:

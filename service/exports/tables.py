@@ -52,6 +52,12 @@ def schedule_table(programme: Programme) -> Table:
     for link in programme.project.links:
         predecessors[link.successor].append(describe(link, programme.tasks[link.predecessor]))
 
+    replanned = programme.status_day is not None
+
+    def history(task: Task) -> list[Cell]:
+        then = task.baseline
+        return [round(task.done, 4), then and then.start.date(), then and then.finish.date()] if replanned else []
+
     def row(task: Task) -> list[Cell]:
         line, place = task.line, task.location
         crew = ", ".join(f"{u.resource.label} x {u.amount:g}" for u in task.assignments if u.category != "material")
@@ -59,10 +65,11 @@ def schedule_table(programme: Programme) -> Table:
             task.code, task.name, task.start.date(), task.finish.date(), line.duration, line.total_float,
             "yes" if line.critical else "no", place.building, place.storey, place.zone, task.activity.work,
             task.method_name, crew, *_main_quantity(task), round(task.cost, 2), ", ".join(predecessors[task.id]),
-            len(task.elements), task.id,
+            len(task.elements), task.id, *history(task),
         ]  # fmt: skip
 
-    return Table(SCHEDULE_COLUMNS, map(row, programme.tasks.values()))
+    history_columns = [Column("Done", "0%"), Column("Baseline start"), Column("Baseline finish")] if replanned else []
+    return Table(SCHEDULE_COLUMNS + history_columns, map(row, programme.tasks.values()))
 
 
 def element_table(programme: Programme, plan: Plan) -> Table:

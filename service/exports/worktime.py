@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, time
 
+from ifc_extract.settings import default_start
 from scheduler.calendar import WEEKDAYS, Calendar
 from service.saved_plan import SCHEDULE, Plan
 
@@ -65,7 +66,7 @@ class WorkTime:
 def assumed_calendar(plan: Plan) -> Calendar:
     """For a project without one: Monday to Friday, from the Monday after it was solved."""
     solved = date.fromtimestamp((plan.folder / SCHEDULE).stat().st_mtime)
-    return Calendar(start=plan.settings.start or solved + timedelta(days=7 - solved.weekday()))
+    return Calendar(start=plan.settings.start or default_start(solved))
 
 
 def _clock(hours: float) -> time:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+from service.exports import filenames
 from service.exports.ifc4d.entities import Entity, Maker
 from service.exports.programme import CODES_PROPERTY, PROPERTY_SET, Programme, Task
 from service.saved_plan import Plan
@@ -11,17 +12,17 @@ from service.saved_plan import Plan
 def link_elements(maker: Maker, programme: Programme, plan: Plan, file: str, entities: dict[Task, Entity]) -> None:
     """Link the elements of one model. Those that have the same tasks share one property set."""
     tasks_of, whole_of = _tasks_by_element(programme, plan, file), _wholes(plan)
-    sharing = defaultdict(list)
+    sharing, copy = defaultdict(list), filenames.ifc_copies(plan)[file]
     for product in maker.ifc.by_type("IfcProduct"):
         global_id = product.get_argument(0)
         if tasks := tasks_of.get(global_id):
             # Bonsai animates what is linked by IfcRelAssignsToProcess as demolished.
-            relation = maker.rooted("IfcRelAssignsToProduct", [file, global_id, product.id()])
+            relation = maker.rooted("IfcRelAssignsToProduct", [copy, global_id, product.id()])
             relation[4], relation[6] = [entities[task] for task in tasks], product
         if tasks := tasks or tasks_of.get(whole_of.get(global_id, "")):
             sharing[tuple(tasks)].append(product)
     for shared, products in sharing.items():
-        key = [file, *(task.id for task in shared)]
+        key = [copy, *(task.id for task in shared)]
         properties = maker.rooted("IfcPropertySet", key, Name=PROPERTY_SET, HasProperties=_properties(maker, shared))
         maker.rooted("IfcRelDefinesByProperties", key, RelatedObjects=products, RelatingPropertyDefinition=properties)
 

@@ -63,6 +63,10 @@ def _summary(maker: Maker, group: Group, outline: str) -> Entity:
 def _task(maker: Maker, task: Task, logic: Logic) -> Entity:
     line = task.line
     total_float = None if line.total_float is None else days(line.total_float)
+    times = _times(maker, task, line.duration, TotalFloat=total_float, IsCritical=line.critical)
+    if task.actual_start:
+        times.ActualStart, times.Completion = task.actual_start.isoformat(), task.done or None
+        times.ActualFinish = task.actual_finish and task.actual_finish.isoformat()
     return maker.rooted(
         "IfcTask",
         ["task", task.id],
@@ -71,7 +75,7 @@ def _task(maker: Maker, task: Task, logic: Logic) -> Entity:
         LongDescription="; ".join(task_notes(task, logic)),
         WorkMethod=shortened(task.method_name, MAX_LABEL),
         IsMilestone=line.duration == 0,
-        TaskTime=_times(maker, task, line.duration, TotalFloat=total_float, IsCritical=line.critical),
+        TaskTime=times,
         # Bonsai shows the outputs of a CONSTRUCTION task from its start, and only colours those of an OPERATION.
         PredefinedType="CONSTRUCTION" if task.builds else "OPERATION",
     )

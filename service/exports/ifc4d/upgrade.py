@@ -157,6 +157,8 @@ class _Rebuilder:
 
     def _typed(self, value: Any, source: Declaration) -> Entity | None:
         """A plain value wrapped in its type, as a property or a choice of types needs it."""
+        if isinstance(value, ifcopenshell.entity_instance):
+            return None if value.id() else self._carried(value)
         if isinstance(value, str | bool):
             return self.new.create_entity("IfcText" if isinstance(value, str) else "IfcBoolean", value)
         if not isinstance(value, int | float):

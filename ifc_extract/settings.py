@@ -17,6 +17,7 @@ from scheduler.productivity import Linear, Power, Table
 from scheduler.project import Amount, Availability, Count, Objective, Step
 
 MAX_SETTINGS_MB = 5
+SETTINGS_TEMPLATE = Path(__file__).with_name("settings.toml")
 
 CrewLimit = Annotated[
     Annotated[Count, Tag("<number>")] | Annotated[list[Step], Field(min_length=1), Tag("<steps>")],

@@ -1,0 +1,33 @@
+"""The command that writes quota tables and settings to edit."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from scheduler.errors import InputError
+from service.cli.console import console
+from service.cli.summary import print_written
+
+
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to write them to.")],
+    csv: Annotated[bool, typer.Option("--csv", help="Write a folder of CSV files in place of a workbook.")] = False,
+    force: Annotated[bool, typer.Option("--force", help="Replace the files if they are there.")] = False,
+) -> None:
+    """Write the default quota tables and a commented settings.toml, to make your own."""
+    from service import templates
+
+    quotas, settings = folder / ("quotas" if csv else "quotas.xlsx"), folder / "settings.toml"
+    if folder.is_file():
+        raise InputError(f"{folder}: this is a file. Give a folder.")
+    if quotas.exists() and not force and (quotas.is_file() or any(quotas.iterdir())):
+        raise InputError(f"{quotas} is already there and may hold your changes. Give another folder, or --force.")
+    (templates.write_default_quotas_as_csv if csv else templates.write_default_quotas)(quotas)
+    if settings.exists() and not force:
+        print_written([quotas])
+        console.print(f"{'Kept':<12}{settings}, which was already there")
+    else:
+        templates.write_default_settings(settings)
+        print_written([quotas, settings])
+    console.print(f'{"Next":<12}ifcplan plan MODEL.ifc -o out --quotas "{quotas}" --settings "{settings}"', style="bold")

@@ -204,7 +204,7 @@ class _Collector:
     def _collected(self) -> Collected:
         elements = list(self._elements.values())
         self._noted["uncut"] = [self._elements[e.id()] for e in self._mesher.uncut if e.id() in self._elements]
-        bars, unmeasured_bars = measure_bars(self._model)
+        bars, unmeasured_bars = measure_bars(self._model, self._mesher)
         findings = [
             *self._model.findings,
             *settle_storey_heights(self._tree.storeys, self._tree.stated, elements),

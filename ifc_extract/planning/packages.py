@@ -15,7 +15,7 @@ from ifc_extract.planning.supports import Piece
 
 
 # The share of a sort's labour in a zone that a later stage must have for the rest to wait for it.
-_SUBSTANTIAL = 0.3
+_SUBSTANTIAL = 0.15
 
 
 class Turn(NamedTuple):

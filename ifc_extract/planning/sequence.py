@@ -71,6 +71,13 @@ class _Ties:
             task.package: task for members in tasks.values() for task in members if task.step.role == "build"
         }
         self.carried = {package: self.places.related(package, "carried") for package in tasks}
+        self.mostly_on_small_work = {package for package in tasks if self._share_on_small_work(package) > 0.5}
+
+    def _share_on_small_work(self, package: Package) -> float:
+        under = [{self.places.package_of[support] for support in piece.supports} - {package} for piece in package.members]
+        on_ground = sum(piece.portion.on_ground for piece in package.members)
+        on_small = [all(other.is_small for other in others) for others in under if others]
+        return sum(on_small) / max(len(on_small), on_ground, 1)
 
     def of_steps(self, ruled: set[tuple[Task, Task]]) -> Iterator[Tie]:
         for members in self.tasks.values():
@@ -140,7 +147,8 @@ class _Ties:
     def eased(self, tie: Tie) -> Iterator[Tie]:
         """Small work goes on beside what follows it, so long as it is done before it is loaded."""
         small, other = tie.before.package, tie.after.package
-        if not small.is_small or tie.type != "FS" or tie.lag < 0 or tie.max_lag is not None:
+        is_main_support = other in self.carried[small] and other in self.mostly_on_small_work
+        if not small.is_small or is_main_support or tie.type != "FS" or tie.lag < 0 or tie.max_lag is not None:
             yield tie
         elif tie.after.step.role == "prepare":
             yield tie._replace(type="SS", lag=0, elapsed=False)

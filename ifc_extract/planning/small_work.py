@@ -8,7 +8,7 @@ from ifc_extract.planning.rates import Rates
 from ifc_extract.planning.supports import Piece
 
 # A package is small if it is under both of these.
-SMALL_PERSON_DAYS = 5.0
+SMALL_PERSON_DAYS = 3.0
 SMALL_SHARE_OF_A_STOREY = 0.08
 
 

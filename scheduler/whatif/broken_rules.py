@@ -44,7 +44,9 @@ class _Easing:
         fixed = activity.fixed
         if fixed and fixed.start is not None and start > self.project.start_day(fixed.start):
             self.found["Fixed starts that are missed"].append(activity.label)
-            activity = activity.model_copy(update={"fixed": fixed.model_copy(update={"start": None})})
+            not_before = max(activity.earliest_start or 0, fixed.start, key=self.project.start_day)
+            freed = {"fixed": fixed.model_copy(update={"start": None}), "earliest_start": not_before}
+            activity = activity.model_copy(update=freed)
         return activity
 
     def link(self, link: Link) -> Iterator[Link]:

@@ -26,6 +26,8 @@ class Paces:
         return (activity.work, max(labour, key=method.totals.__getitem__)) if labour else None
 
     def of(self, activity: Activity, method_id: str) -> float:
+        if activity.fixed and activity.fixed.duration is not None:
+            return 1.0
         sorts = (self.sort_of(activity, method) for method in activity.methods if method.id == method_id)
         return next((self._paces[sort] for sort in sorts if sort in self._paces), 1.0)
 

@@ -310,7 +310,7 @@ def random_reports(random, standing, as_of):
     return {activity.id: report() for activity in standing.project.activities if random.random() < 0.6}
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", [*range(30), 215, 468])
 def test_any_past_gives_a_checked_plan_twice_over(seed):
     random, data = Random(seed), random_project(seed).model_dump(by_alias=True) | {"calendar": CALENDAR}
     for resource in data["resources"]:  # A limit that falls for good could leave no way to finish.

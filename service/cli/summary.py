@@ -39,7 +39,8 @@ def print_takeoff(quantities: "Quantities") -> None:
         formwork, rebar = sum(row.formwork_area for row in rows), sum(row.rebar_mass for row in rows) / 1000
         _row("Concrete", f"{concrete:,.1f} m³, with {formwork:,.0f} m² of formwork and {rebar:,.1f} t of reinforcement")
     for index, finding in enumerate(quantities.warnings[:_FINDINGS_SHOWN]):
-        _row("" if index else "Model", finding.message, "yellow")
+        elements = f" (elements: {len(finding.global_ids):,})" if finding.global_ids else ""
+        _row("" if index else "Model", finding.message + elements, "yellow")
     if (more := len(quantities.warnings) - _FINDINGS_SHOWN) > 0:
         _row("", f"and {more} more, in the output", "yellow")
 
@@ -65,7 +66,9 @@ def print_written(paths: Iterable[Path]) -> None:
 def _quality(objective: ObjectiveResult | None, places: int) -> str:
     if objective is None:
         return ""
-    return " (proven)" if objective.proven else f" (bound {objective.bound:,.{places}f}, gap {objective.gap:.1%})"
+    if objective.proven:
+        return " (proven)"
+    return f" (bound {objective.bound:,.{places}f}, gap {objective.gap:.1%})" if objective.bound else " (not proven)"
 
 
 def _row(label: str, text: str, style: str | None = None) -> None:

@@ -8,7 +8,12 @@ from ifc_extract.quantities import Finding, Kind, Material
 from ifc_extract.takeoff.classification.facts import FactFinder, Facts
 from ifc_extract.takeoff.classification.kind import KindReader, WhatItIs
 from ifc_extract.takeoff.classification.knowledge import knowledge
-from ifc_extract.takeoff.classification.reconcile import assume_substance, kind_for_substance, substance_for_shape
+from ifc_extract.takeoff.classification.reconcile import (
+    assume_substance,
+    is_credible,
+    kind_for_substance,
+    substance_for_shape,
+)
 from ifc_extract.takeoff.classification.rules import Rules, as_text
 from ifc_extract.takeoff.classification.settings import ClassificationSettings
 from ifc_extract.takeoff.classification.shape import Shape
@@ -22,7 +27,7 @@ __all__ = ["Classification", "Classifier", "Shape"]
 
 _FLAGS = {"true": True, "yes": True, "1": True, "load-bearing element": True, "load-bearing": True}
 _FLAGS |= {"false": False, "no": False, "0": False, "non-load-bearing element": False}
-_SUBSTANCE_OF = {"cast_concrete": "concrete", "precast": "concrete"}
+_SUBSTANCE_OF = {"cast_concrete": "concrete", "precast": "concrete", "other": "lightweight"}
 # Steel sheeting and decks are often drawn solid at their overall depth, which would weigh tonnes a square metre.
 _THICKEST_SHEET = 0.04
 _Remark = tuple[str, str]  # a finding's topic and message
@@ -79,6 +84,7 @@ class Classifier:
             properties=self._kept(family),
             density=self._density(kind, evidence, shape),
             structural_share=evidence.share if evidence else 1.0,
+            template_precast=material == "precast" and evidence is not None and evidence.from_template,
             skip=skip,
         )
 
@@ -102,25 +108,22 @@ class Classifier:
     def _weigh(
         self, family: list[Facts], shape: Shape | None, load_bearing: bool | None, ruled: dict[str, tuple[str, int]]
     ) -> tuple[WhatItIs, MadeOf | None]:
+        by_class = self._kinds.by_class(family[0]).term
         if "material" in ruled:
             material, number = ruled["material"]
-            substance = _SUBSTANCE_OF.get(material, material)
-            made_of = MadeOf(substance, f"rule {number}") if substance in self._known.substances else None
+            made_of: MadeOf | None = MadeOf(_SUBSTANCE_OF.get(material, material), f"rule {number}")
         else:
-            is_floor = self._kinds.by_class(family[0]).term in ("slab", "roof", "foundation")
-            made_of = self._substances.read(family, is_floor)
-            if made_of and made_of.substance == "coating" and load_bearing:
-                made_of = None
+            made_of = self._substances.read(family, is_floor=by_class in ("slab", "roof", "foundation"))
+            made_of = made_of if made_of and is_credible(made_of, by_class, shape, load_bearing) else None
         if "kind" in ruled:
             what = WhatItIs(ruled["kind"][0], f"rule {ruled['kind'][1]}")
         else:
-            structural = made_of is not None and self._known.substances[made_of.substance].structural
+            structural = made_of.substance if made_of and self._known.substances[made_of.substance].structural else None
             what = self._kinds.read(family, shape, structural)
-        if made_of is None and "material" not in ruled:
-            made_of = assume_substance(what.term, shape, load_bearing)
+        made_of = made_of or assume_substance(what.term, family[0], shape, load_bearing)
         if made_of is None:
             return what, None
-        if "kind" not in ruled:
+        if "kind" not in ruled and "material" not in ruled:
             what = kind_for_substance(what, made_of, shape)
         return what, substance_for_shape(what.term, made_of, shape)
 

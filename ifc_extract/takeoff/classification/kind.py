@@ -8,7 +8,7 @@ from ifc_extract.takeoff.classification.knowledge import knowledge
 from ifc_extract.takeoff.classification.shape import Shape
 from ifc_extract.takeoff.classification.words import Vocabulary
 
-# No name makes a mere facing or a piece of landscape out of these, if they are this thick in metres and structural.
+# No name makes a mere facing out of a structural element that is this thick, in metres.
 _SURFACE_TERMS = ("finish", "curtain_wall")
 _SURFACE_THICKNESS = 0.1
 
@@ -29,27 +29,24 @@ class KindReader:
         self._vocabulary, self._known = vocabulary, knowledge()
         self._classes: dict[tuple[str, str], WhatItIs] = {}
 
-    def read(self, family: Sequence[Facts], shape: Shape | None, structural: bool) -> WhatItIs:
-        """`family` is an element and then its wholes. `structural` says that it is of concrete, steel or the like."""
+    def read(self, family: Sequence[Facts], shape: Shape | None, substance: str | None) -> WhatItIs:
+        """`family` is an element and then its wholes. `substance` is what it is made of, if that is structural."""
         facts = family[0]
         by_class = self.by_class(facts)
         if by_class.term in ("", "beam", "member", "plate", "slab", "column") and (enclosed := self._by_whole(family)):
             return enclosed
         if by_class.term and by_class.term not in self._known.may_be:
             return by_class
-        if named := self._by_name(facts, by_class.term, shape, structural):
+        if named := self._by_name(facts, by_class.term, shape, substance):
             return by_class if named.term == by_class.term else named
-        if not by_class.term:
-            for whole in family[1:]:
-                found = (
-                    self.by_class(whole) if self.by_class(whole).term else self._by_name(whole, "", shape, structural)
-                )
-                if found:
-                    return WhatItIs(found.term, f"part of an element with {found.why}")
-        if shape is not None and (by_class.term or structural):
-            for term in self._known.may_look.get(by_class.term, ()):
-                if shape.fits(self._known.shapes["telling"][term]):
-                    return WhatItIs(term, f"the shape of this {facts.lineage[0]}", True, bool(by_class.term))
+        for whole in family[1:] if not by_class.term else ():
+            if (found := self.by_class(whole)).term or (
+                found := self._by_name(whole, "", shape, substance) or found
+            ).term:
+                return WhatItIs(found.term, f"part of an assembly with {found.why}")
+        for term in self._known.may_look.get(by_class.term, ()) if by_class.term or substance else ():
+            if shape is not None and shape.fits(self._known.shapes["telling"][term]):
+                return WhatItIs(term, f"guessed from the shape of this {facts.lineage[0]}", True, bool(by_class.term))
         return by_class
 
     def by_class(self, facts: Facts) -> WhatItIs:
@@ -69,17 +66,26 @@ class KindReader:
                 return WhatItIs(term, f"part of an {whole.lineage[0]}")
         return None
 
-    def _by_name(self, facts: Facts, own: str, shape: Shape | None, structural: bool) -> WhatItIs | None:
+    def _by_name(self, facts: Facts, own: str, shape: Shape | None, substance: str | None) -> WhatItIs | None:
         for label in facts.labels:
             terms = self._vocabulary.terms(label)
-            for term in (term for term in self._known.kind_terms if term in terms) if terms else ():
-                if own and term != own and term not in self._known.may_be[own]:
-                    continue
-                if self._allows(term, own, shape, structural):
+            named = [term for term in self._known.kind_terms if term in terms] if terms else []
+            if own:
+                weak = self._known.weak_terms if own in terms else ()
+                named = [
+                    term for term in named if term == own or (term in self._known.may_be[own] and term not in weak)
+                ]
+            elif substance:
+                # A concrete "pump foundation" is no pump.
+                named.sort(key=lambda term: term in self._known.fitted_kinds)
+            for term in named:
+                if term == own or self._allows(term, own, shape, substance):
                     return WhatItIs(term, f"'{terms[term]}' in the name of this {facts.lineage[0]}", False, bool(own))
         return None
 
-    def _allows(self, term: str, own: str, shape: Shape | None, structural: bool) -> bool:
-        if term in _SURFACE_TERMS and own and structural:
-            return shape is not None and min(shape.width, shape.height) < _SURFACE_THICKNESS
+    def _allows(self, term: str, own: str, shape: Shape | None, substance: str | None) -> bool:
+        if own and substance and term in _SURFACE_TERMS:
+            return shape is not None and shape.least < _SURFACE_THICKNESS
+        if own and term == "site":
+            return substance is None or self._known.substances[substance].material == "masonry"
         return shape is None or shape.fits(self._known.shapes["allowed"].get(term, {}))

@@ -8,6 +8,8 @@ from pathlib import Path
 from ifc_extract.quantities import Material
 from ifc_extract.takeoff.classification.shape import Proportions
 
+NEUTRAL = "neutral"  # the term of a phrase that means nothing, and keeps the words in it from counting
+
 
 @dataclass(frozen=True)
 class Substance:
@@ -26,6 +28,17 @@ class Assumption:
     substance: str
     shape: Proportions = field(default_factory=dict)
     load_bearing: bool | None = None
+    ifc_class: str = "IfcElement"
+
+
+@dataclass(frozen=True)
+class Correction:
+    """What elements of some kinds really are, when they have a certain substance and shape."""
+
+    kinds: list[str]
+    substance: str
+    shape: Proportions
+    becomes: str
 
 
 @dataclass(frozen=True)
@@ -33,10 +46,12 @@ class Knowledge:
     """Each field is explained in the file."""
 
     kind_terms: list[str]
+    weak_terms: list[str]
     method_terms: list[str]
     status_terms: list[str]
     fitted_kinds: list[str]
     enclosing_kinds: list[str]
+    template_precast: str
     substances: dict[str, Substance]
     grades: dict[str, dict[str, str]]
     properties: dict[str, list[str]]
@@ -45,12 +60,13 @@ class Knowledge:
     may_look: dict[str, list[str]]
     becomes: dict[str, dict[str, str]]
     shapes: dict[str, dict[str, Proportions]]
+    corrections: list[Correction]
     assumptions: list[Assumption]
 
     @property
     def term_groups(self) -> list[list[str]]:
         """Every term of the vocabulary. Words compete for a place in a name only within their group."""
-        return [self.kind_terms, list(self.substances), self.method_terms, self.status_terms]
+        return [self.kind_terms, list(self.substances), self.method_terms, self.status_terms, [NEUTRAL]]
 
 
 @cache
@@ -58,5 +74,6 @@ def knowledge() -> Knowledge:
     """Read once."""
     data = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
     data["substances"] = {name: Substance(**fields) for name, fields in data["substances"].items()}
+    data["corrections"] = [Correction(**fields) for fields in data["corrections"]]
     data["assumptions"] = [Assumption(**fields) for fields in data["assumptions"]]
     return Knowledge(**data)

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
+from ifc_extract.quantities import Finding
 from ifc_extract.takeoff.classification.facts import Facts
-from ifc_extract.takeoff.classification.settings import Rule
+from ifc_extract.takeoff.classification.settings import ClassificationSettings, Rule
 from ifc_extract.takeoff.reading.properties import PropertyValue
 
 _DECISIONS = ("kind", "material", "load_bearing", "skip")
@@ -31,6 +32,15 @@ class Rules:
                         if (value := getattr(rule, field)) is not None:
                             decided.setdefault(field, (value, number))
         return decided
+
+
+def unused_rules(settings: ClassificationSettings, used: set[int]) -> list[Finding]:
+    """A rule that no element of any file meets is probably misspelt."""
+    return [
+        Finding(topic="unused-rule", message=f"Classification rule {number} matches no element. Check its conditions.")
+        for number in range(1, len(settings.rules) + 1)
+        if number not in used
+    ]
 
 
 def as_text(value: PropertyValue) -> str:

@@ -1,5 +1,6 @@
 """The proportions of a solid, which tell a pile from a slab whatever its class says."""
 
+import math
 from dataclasses import dataclass
 
 Proportions = dict[str, list[float]]  # the name of a measure of Shape -> its least and greatest value
@@ -20,6 +21,14 @@ class Shape:
         return all(least <= getattr(self, name) <= greatest for name, (least, greatest) in proportions.items())
 
     @property
+    def longest(self) -> float:
+        return max(self.length, self.height)
+
+    @property
+    def least(self) -> float:
+        return min(self.width, self.height)
+
+    @property
     def tallness(self) -> float:
         return self.height / (self.length or _TINY)
 
@@ -33,12 +42,23 @@ class Shape:
 
     @property
     def fill(self) -> float:
+        """The share of its box that the solid fills."""
         return self.volume / (self.length * self.width * self.height or _TINY)
 
     @property
     def section(self) -> float:
         """The mean cross-section across the longest side."""
-        return self.volume / (max(self.length, self.height) or _TINY)
+        return self.volume / (self.longest or _TINY)
+
+    @property
+    def slenderness(self) -> float:
+        """The longest side over the side of a square of the mean cross-section."""
+        return self.longest / (math.sqrt(max(self.section, 0)) or _TINY)
+
+    @property
+    def depth(self) -> float:
+        """The mean depth of the solid over its plan."""
+        return self.volume / (self.length * self.width or _TINY)
 
     @property
     def thickness(self) -> float:

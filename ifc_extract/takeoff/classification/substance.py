@@ -23,6 +23,8 @@ class MadeOf(NamedTuple):
     method: str | None = None  # "cast" or "precast", where the same evidence tells
     share: float = 1.0  # of a layered element's thickness
     guessed: bool = False
+    from_name: bool = False
+    from_template: bool = False  # only a stock material says that it is precast
 
 
 class SubstanceReader:
@@ -57,16 +59,19 @@ class SubstanceReader:
             for name in self._material_properties if facts.properties else ():
                 if isinstance(value := facts.properties.get(name), str) and (found := self._in(value, True)):
                     yield MadeOf(found[0], f"{whose}property {name} '{value}'", found[2])
-            for label in facts.labels:
+            # A part that only repeats its whole's name has nothing to add, and the whole's properties come first.
+            repeats = facts is not family[-1] and family[-1].name and facts.name.startswith(f"{family[-1].name}:")
+            for label in facts.labels if not repeats else ():
                 if found := self._in(_SERIAL_NUMBER.sub("", label), False):
-                    yield MadeOf(found[0], f"'{found[1]}' in {whose or 'its '}name", found[2])
+                    yield MadeOf(found[0], f"'{found[1]}' in {whose or 'its '}name", found[2], from_name=True)
 
     def _with_method(self, made_of: MadeOf, family: Sequence[Facts]) -> MadeOf:
         """A property that states the method outranks a material, whose name is often a template's."""
         for facts in family:
             for name in self._method_properties:
                 if method := self._method(value := str(facts.properties.get(name, ""))):
-                    return made_of._replace(method=method, why=f"{made_of.why} and property {name} '{value}'")
+                    why = f"{made_of.why} and property {name} '{value}'"
+                    return made_of._replace(method=method, why=why, from_template=False)
         if made_of.method is None and made_of.share == 1:
             for label in (label for facts in family for label in facts.labels):
                 if method := self._method(label):
@@ -76,7 +81,7 @@ class SubstanceReader:
 
     def _core(self, layers: tuple[Layer, ...], is_floor: bool) -> MadeOf | None:
         known = [
-            (layer, MadeOf(found[0], f"material '{layer.name}'", found[2]))
+            (layer, MadeOf(found[0], f"material '{layer.name}'", found[2], from_template=_is_stock(layer.name)))
             for layer in layers
             if (found := self._in(layer.name, True) or self._in(layer.category, True))
         ]
@@ -92,8 +97,13 @@ class SubstanceReader:
         if not cores:
             # With no structural layer, the element is what its thickest layer is, and that may be unknown.
             thickest = max(layer.size or 0 for layer in layers)
-            systems = [made_of for _, made_of in known if made_of.substance == "drywall" and not is_floor]
-            return next((made_of for layer, made_of in known if layer.size == thickest), next(iter(systems), None))
+            readings = [made_of for layer, made_of in known if layer.size == thickest]
+            readings += [made_of for _, made_of in known if made_of.substance == "drywall" and not is_floor]
+            readings += [
+                MadeOf("concrete", f"guessed from its facing of {made_of.why}", "cast", guessed=True)
+                for _, made_of in filter(_is_concrete, known)
+            ]
+            return next(iter(readings), None)
         _, core = max(bearing or cores, key=lambda pair: pair[0].size or 0)
         share = sum(layer.size or 0 for layer, made_of in known if made_of.substance == core.substance) / total
         return core._replace(share=round(share, 4), method=core.method or ("cast" if len(bearing) > 1 else None))
@@ -122,6 +132,10 @@ class SubstanceReader:
     def _method(self, text: str) -> str | None:
         terms = self._vocabulary.terms(text)
         return next((method for method in knowledge().method_terms if method in terms), None)
+
+
+def _is_stock(material_name: str) -> bool:
+    return re.fullmatch(knowledge().template_precast, material_name.casefold()) is not None
 
 
 def _is_concrete(pair: tuple[Layer, MadeOf]) -> bool:

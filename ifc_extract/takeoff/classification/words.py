@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from ifc_extract.takeoff.classification.knowledge import knowledge
+from ifc_extract.takeoff.classification.knowledge import NEUTRAL, knowledge
 
 Terms = dict[str, str]  # each term that a text holds -> the word that says so
 
@@ -76,7 +76,7 @@ class Vocabulary:
             if not any(
                 first <= start and end <= last and last - first > end - start
                 for first, last, other in spans
-                if self._group[other.term] == self._group[word.term]
+                if self._group[other.term] == self._group[word.term] or other.term == NEUTRAL
             )
         )
 

@@ -6,26 +6,14 @@ import zipfile
 import zlib
 from pathlib import Path, PurePosixPath
 
+from ifc_extract.takeoff.opening import BEFORE_THE_MODEL, HOW_TO_EXPORT, check_opening, is_zip
 from scheduler.errors import InputError
 from scheduler.files import decode_unicode, read_bytes
 
 MAX_FILE_MB = 1000
 MAX_UNPACKED_MB = 1000
 
-_START, _END = b"ISO-10303-21", b"END-ISO-10303-21"
-_START_OF_TEXT = re.compile(rb"(?:\s|/\*.*?\*/)*+(?=ISO-10303-21\s*;)", re.DOTALL)
-_EXPORT = "Export the model as an IFC file (.ifc or .ifczip)."
-# What people pass by mistake, known by its first bytes.
-_OTHER_FORMATS = (
-    (rb"version https://git-lfs", "is a Git LFS pointer, not the model. Fetch it with `git lfs pull`."),
-    (rb"(?is).*<(!doctype html|html)", "is a web page, not an IFC file. Download the model itself."),
-    (rb"<", f"is XML, and ifcXML cannot be read. {_EXPORT}"),
-    (rb"[{\[]", f"is JSON, and neither ifcJSON nor IFCX can be read. {_EXPORT}"),
-    (rb"\xd0\xcf\x11\xe0", f"is a Revit or Office file, not an IFC file. {_EXPORT}"),
-    (rb"AC10\d\d", f"is a DWG drawing, not an IFC file. {_EXPORT}"),
-    (rb"%PDF", f"is a PDF, not an IFC file. {_EXPORT}"),
-    (rb"\x1f\x8b|7z\xbc\xaf|Rar!", "is a gzip, 7z or RAR archive, not an IFC file. Unpack it first."),
-)
+_END = b"END-ISO-10303-21"
 _OTHER_SCRIPTS = ["cp1251", "gb18030", "big5", "cp932", "cp949", "cp1253", "cp1255", "cp1256"]
 
 
@@ -34,7 +22,11 @@ def read_content(path: Path) -> tuple[bytes, bool]:
     if path.is_dir():
         raise InputError(f"{path}: this is a folder. Name the IFC files in it.")
     data = read_bytes(path, MAX_FILE_MB)
-    return (_unpack(path, data), True) if data.startswith(b"PK") else (data, False)
+    if not is_zip(data):
+        return data, False
+    if is_zip(unpacked := _unpack(path, data)):
+        raise InputError(f"{path}: the archive holds another archive. Unpack it first.")
+    return unpacked, True
 
 
 def _unpack(path: Path, data: bytes) -> bytes:
@@ -59,7 +51,7 @@ def _only_model(path: Path, members: list[zipfile.ZipInfo]) -> zipfile.ZipInfo:
     files = [member for member in members if not PurePosixPath(member.filename).name.startswith("._")]
     models = [member for member in files if member.filename.lower().endswith(".ifc")]
     if not models:
-        raise InputError(f"{path}: the archive holds no .ifc file, so it is not an IFC model. {_EXPORT}")
+        raise InputError(f"{path}: the archive holds no .ifc file, so it is not an IFC file. {HOW_TO_EXPORT}")
     if len(models) > 1:
         names = ", ".join(member.filename for member in models[:5])
         raise InputError(f"{path}: the archive holds {len(models)} models ({names}). Unpack it and name each one.")
@@ -71,24 +63,15 @@ def as_step_text(path: Path, data: bytes) -> tuple[bytes, str | None]:
 
     The parser drops every other byte without a word, which would erase names such as Железобетон.
     """
-    opening = data[:4096].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff")
-    if not _START_OF_TEXT.match(opening):
-        raise InputError(f"{path}: the file {_what_else(opening.strip())}")
+    check_opening(str(path), data)
     code_page = None
     if not data.isascii() or b"\0" in data[:64]:
         text, code_page = _decode(path, data)
         data = re.sub(r"[^\x00-\x7f]+", _escape, text.lstrip("\ufeff")).encode("ascii")
     if data.rfind(_END) < 0:
         raise _cut_short(path)
-    start = _START_OF_TEXT.match(data)
+    start = BEFORE_THE_MODEL.match(data)
     return data[start.end() if start else 0 :], code_page
-
-
-def _what_else(opening: bytes) -> str:
-    if not opening:
-        return "is empty, so it is not an IFC model. Copy or export it again."
-    known = (advice for pattern, advice in _OTHER_FORMATS if re.match(pattern, opening))
-    return next(known, f"is not an IFC file: it does not begin with {_START.decode()}. {_EXPORT}")
 
 
 def _cut_short(path: Path) -> InputError:

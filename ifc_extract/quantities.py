@@ -24,6 +24,7 @@ class Portion(Value):
     kind: Kind
     material: Material
     material_names: list[str] = []
+    core_share: float = 1  # of a layered element's thickness, and so of its volume, that is `material`
     load_bearing: bool | None = None
     external: bool | None = None
     decided_by: str = ""  # the evidence for kind and material, in words

@@ -52,6 +52,7 @@ class Collected:
     storeys: list[DrawnStorey] = field(default_factory=list)
     skipped: list[Skipped] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
+    rules_used: set[int] = field(default_factory=set)
 
 
 def collect(model: Model, settings: TakeoffSettings, report: Callable[[float], None]) -> Collected:
@@ -63,7 +64,7 @@ def collect(model: Model, settings: TakeoffSettings, report: Callable[[float], N
 class _Collector:
     def __init__(self, model: Model, settings: TakeoffSettings, kernel: Kernel) -> None:
         self._model = model
-        self._mesher = Mesher(model.ifc, model.length_scale, model.relations.whole_of, kernel)
+        self._mesher = Mesher(model, kernel)
         kept = (*settings.keep_properties, *filter(None, [settings.zones.property]))
         self._classifier = Classifier(model, settings.classification, kept)
         self._authored = AuthoredQuantities(model)
@@ -212,4 +213,5 @@ class _Collector:
             *self._classifier.findings(),
             *self._authored.findings(),
         ]
-        return Collected(elements, bars, self._tree.storeys, self._skipped + unmeasured_bars, findings)
+        skipped = self._skipped + unmeasured_bars
+        return Collected(elements, bars, self._tree.storeys, skipped, findings, self._classifier.rules_used)

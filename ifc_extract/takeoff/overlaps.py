@@ -13,7 +13,7 @@ from ifc_extract.takeoff.kinds import BULK, STRUCTURE
 from ifc_extract.takeoff.pieces import Piece, boxes_of
 
 # Faces closer than this many metres touch. It is not a round figure, which a modelled gap might equal.
-CONTACT = 0.0043
+CONTACT = 0.0023
 _LEAST_OVERLAP = 1e-5  # metres
 _UNLISTED: tuple[Kind, ...] = ("foundation", "column", "wall", "beam", "slab", "pile", "roof", "ramp", "stair")
 

@@ -135,9 +135,10 @@ def _amounts(
     element: Element, solid_volume: float, shared_volume: float, sizes: Dimensions, settings: TakeoffSettings
 ) -> dict[str, Any]:
     known, volume = element.classification, solid_volume - shared_volume
-    rebar = rebar_by_ratio(known.kind, known.material, volume, settings.reinforcement)
+    rebar = rebar_by_ratio(known.kind, known.material, volume * known.structural_share, settings.reinforcement)
     mass = volume * (known.density or 0) or (element.authored and element.authored.mass) or 0
     return {
+        "core_share": round(known.structural_share, 4),
         "solid_volume": round(solid_volume, _DIGITS),
         "volume": round(volume, _DIGITS),
         "rebar_mass": round(rebar, 3),

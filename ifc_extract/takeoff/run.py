@@ -8,8 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from ifc_extract.meshes import Meshes
-from ifc_extract.quantities import Portion, Quantities
+from ifc_extract.quantities import Portion, Quantities, Storey
 from ifc_extract.takeoff.arrays import Flags, Floats
+from ifc_extract.takeoff.classification.rules import unused_rules
 from ifc_extract.takeoff.collecting import Collected, collect
 from ifc_extract.takeoff.federation.merging import merge, unique_names
 from ifc_extract.takeoff.federation.origins import bring_together, map_conversion
@@ -38,7 +39,9 @@ class Takeoff:
 
 
 def take_off(
-    models: StrPath | Sequence[StrPath], settings: TakeoffSettings | None = None, on_progress: OnProgress = ignore_progress
+    models: StrPath | Sequence[StrPath],
+    settings: TakeoffSettings | None = None,
+    on_progress: OnProgress = ignore_progress,
 ) -> Takeoff:
     """Measure one or more IFC files of one project. Raises InputError if a file cannot be read."""
     paths = [Path(models)] if isinstance(models, str | PathLike) else [Path(path) for path in models]
@@ -72,6 +75,10 @@ def take_off(
     portions += unmeshed_portions([element for element in originals if not element.body], ids, storeys, settings)
     if found.bars:
         portions = _reinforced(portions, found, ids, settings)
+        if not storeys:  # a file of bars alone
+            storeys = [Storey(building="Building", name="Reinforcement", level=0, elevation=0)]
+            place = {"building": storeys[0].building, "storey": storeys[0].name, "zone": "Zone 1"}
+            portions = [portion.model_copy(update=place) for portion in portions]
     quantities = Quantities(
         name=_project_name(opened),
         files=[model.source for model in opened],
@@ -97,7 +104,8 @@ def _federate(models: Sequence[Model], settings: TakeoffSettings, report: Callab
     conversions = [map_conversion(model) if len(models) > 1 else None for model in models]
     findings = bring_together(files, conversions, settings.offsets)
     merged = merge(list(files.values()))
-    merged.findings += findings
+    used = {number for file in files.values() for number in file.rules_used}
+    merged.findings += findings + unused_rules(settings.classification, used)
     return merged
 
 

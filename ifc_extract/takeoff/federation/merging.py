@@ -70,7 +70,7 @@ def _merge_bars(files: Sequence[Collected], merged: Collected) -> None:
             place = bar.points.mean(axis=0).round(2).tolist() if len(bar.points) else [bar.global_id]
             if (first := file_of.setdefault((round(bar.mass, 2), *place), bar.file)) != bar.file:
                 reason = f"it is a duplicate of a bar in {first}"
-                skipped = Skipped(global_id=bar.global_id, file=bar.file, ifc_class=bar.element.is_a(), reason=reason)
+                skipped = Skipped(global_id=bar.global_id, file=bar.file, ifc_class=bar.ifc_class, reason=reason)
                 merged.skipped.append(skipped)
                 continue
         merged.bars.append(bar)

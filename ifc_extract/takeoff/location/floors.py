@@ -18,6 +18,7 @@ _NEAR_STOREY = 0.35
 _WALL, _BEAM, _COLUMN = 1.5, 1.0, 8.0
 # A floor needs this much evidence beside what passes through it, or else it is a landing or a ledge.
 _LEAST_SHARE, _LEAST_SHARE_AT_STOREY = 0.35, 0.1
+_SLAB_APPEAL = 5  # walls often start below the floor, so a slab is the better witness of its height
 _MOST_LIFTS = 100
 
 
@@ -31,27 +32,32 @@ def find_floors(pieces: Sequence[Piece], drawn: Sequence[float], max_lift: float
     is_level = boxes.height < boxes.depth + 0.3
     spanning = of_kind(pieces, {"slab", "roof"}) * boxes.plan_area + of_kind(pieces, {"beam"}) * boxes.plan_size[:, 0]
     spanning *= is_level * np.where(of_kind(pieces, {"beam"}), _BEAM, 1)
+    evidence = np.concatenate([spanning, standing])
+    appeal = evidence * np.concatenate([np.where(of_kind(pieces, {"beam"}), 1, _SLAB_APPEAL), np.ones(len(pieces))])
     heights = np.concatenate([boxes.high[:, 2], boxes.low[:, 2]])
-    floors = _strongest(heights, np.concatenate([spanning, standing]), boxes, standing, np.array(drawn))
+    floors = _strongest(np.column_stack([heights, evidence, appeal]), boxes, standing, np.array(drawn))
 
-    is_structure = of_kind(pieces, STRUCTURE)
-    floors = [z for z in floors if (boxes.high[is_structure, 2] > z + 0.3).any()]
+    top = boxes.high[of_kind(pieces, STRUCTURE), 2].max()
+    feet = boxes.low[is_standing, 2]
+    floors = [z for z in floors if top > z + LEAST_STOREY or (top > z + 0.3 and (np.abs(feet - z) < 0.5).any())]
     is_poured = is_standing & np.array([piece.material == "cast_concrete" for piece in pieces])
     return sorted(floors + _lift_joints(floors, boxes[is_poured], drawn, max_lift))
 
 
-def _strongest(heights: Floats, weights: Floats, boxes: Boxes, standing: Floats, drawn: Floats) -> list[float]:
-    """Take the heights with the most evidence first, and none that is too near one already taken."""
-    if not weights.any():
-        return []
-    _, firsts, bins = np.unique(heights[weights > 0].round(3), return_index=True, return_inverse=True)
-    heights, weights = heights[weights > 0][firsts], np.bincount(bins, weights[weights > 0])
-    below = np.concatenate([[0], np.cumsum(weights)])
+def _strongest(clues: Floats, boxes: Boxes, standing: Floats, drawn: Floats) -> list[float]:
+    """Take the most appealing heights first, and none that is too near one already taken.
+
+    Each clue is a height, the square metres of floor that it is evidence of, and its appeal.
+    """
+    clues = clues[clues[:, 1] > 0]
+    _, firsts, bins = np.unique(clues[:, 0].round(3), return_index=True, return_inverse=True)
+    heights, weights = clues[firsts, 0], np.bincount(bins, clues[:, 2])
     starts, ends = np.searchsorted(heights, heights - _SAME_FLOOR), np.searchsorted(heights, heights + _SAME_FLOOR)
-    evidence = below[ends] - below[starts]
+    below = [np.concatenate([[0], np.cumsum(each)]) for each in (np.bincount(bins, clues[:, 1]), weights)]
+    evidence, appeal = (each[ends] - each[starts] for each in below)
     at_storey = (np.abs(heights[:, None] - drawn) < _NEAR_STOREY).any(axis=1)
     floors: list[float] = []
-    for i in np.argsort(-(evidence * (1 + at_storey)).round(3), kind="stable").tolist():
+    for i in np.argsort(-(appeal * (1 + at_storey)).round(3), kind="stable").tolist():
         if any(abs(heights[i] - floor) < LEAST_STOREY for floor in floors):
             continue
         z = float(heights[starts[i] + weights[starts[i] : ends[i]].round(3).argmax()])

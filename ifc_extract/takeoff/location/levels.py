@@ -87,13 +87,7 @@ def name_levels(
     use = Counter(piece.element.drawn_storey for piece in pieces)
     for level, members in by_level(pieces).items():
         elevation = floors[level - 1] if level else float(boxes_of(members).low[:, 2].min())
-        near = [storey for storey in drawn if abs(storey.elevation - elevation) <= _NAMING_REACH and storey.name]
-        if not level and (floors or of_kind(members, FOOTING).any()):
-            name = "Foundations"
-        elif near:
-            name = max(near, key=lambda s: (use[s] + 1) / (abs(s.elevation - elevation) + 0.1) ** 2).name
-        else:
-            name = f"Level {round(elevation, 2) + 0:+.2f}"
+        name = _name(level, members, elevation, floors, {storey: use[storey] for storey in drawn})
         if any(storey.name == name for storey in storeys):
             name = f"{name} ({round(elevation, 2) + 0:+.2f})"
         storey = Storey(
@@ -107,3 +101,19 @@ def name_levels(
         for piece in members:
             piece.storey = storey
     return storeys
+
+
+def _name(
+    level: int, members: Sequence[Piece], elevation: float, floors: Sequence[float], use: dict[DrawnStorey, int]
+) -> str:
+    """That of the drawn storey nearby which is most used, or else the level's height."""
+    if not level and (floors or of_kind(members, FOOTING).any()):
+        if any(piece.at_grade for piece in members):
+            return "Foundations"
+        elevation = max((s.elevation for s in use if s.elevation < elevation - _NAMING_REACH), default=elevation)
+    # One storey that holds several floors names none of them.
+    names_floors = len(use) > 1 or len(floors) < 2
+    near = [storey for storey in use if abs(storey.elevation - elevation) <= _NAMING_REACH and storey.name]
+    if near and names_floors:
+        return max(near, key=lambda storey: (use[storey] + 1) / (abs(storey.elevation - elevation) + 0.1) ** 2).name
+    return f"Level {round(elevation, 2) + 0:+.2f}"

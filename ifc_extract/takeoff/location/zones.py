@@ -5,13 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 import shapely
-from manifold3d import CrossSection, Manifold
+from manifold3d import CrossSection
 
 from ifc_extract.takeoff.arrays import Floats
 from ifc_extract.takeoff.body import Body
 from ifc_extract.takeoff.kinds import DIVISIBLE, FRAME
 from ifc_extract.takeoff.location.levels import by_level
 from ifc_extract.takeoff.location.zone_layout import lay_out_zones
+from ifc_extract.takeoff.meshing.surfaces import prism_of
 from ifc_extract.takeoff.pieces import Piece, boxes_of, footprints
 from ifc_extract.takeoff.settings import ZoneSettings
 
@@ -99,7 +100,7 @@ def _split(piece: Piece, zones: Zones) -> list[Piece]:
     for name in others:
         if overlaps[name].area >= max(least, 0.03 * plan.area):
             outline = CrossSection.even_odd([shapely.get_coordinates(zones[name].exterior)])
-            prism = Manifold.extrude(outline, boxes.height[0] + 2).translate((0, 0, boxes.low[0, 2] - 1))
+            prism = prism_of(outline, boxes.height[0] + 2).translate((0, 0, boxes.low[0, 2] - 1))
             inside, outside = rest.split(prism)
             if min(inside.volume(), outside.volume()) > 0.01 * piece.body.volume:
                 solids[name], rest = inside, outside

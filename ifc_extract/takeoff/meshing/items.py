@@ -16,7 +16,7 @@ from ifc_extract.takeoff.meshing.entities import Entity, UnsupportedError, attri
 from ifc_extract.takeoff.meshing.kernel import Kernel
 from ifc_extract.takeoff.meshing.placements import Placements, unit, vector
 from ifc_extract.takeoff.meshing.profiles import Profiles
-from ifc_extract.takeoff.meshing.surfaces import Part, Surface, mended, part_from
+from ifc_extract.takeoff.meshing.surfaces import Part, Surface, mended, part_from, prism_of
 
 _WELD = 1e-5  # metres
 # A cutter that is flush with a face would leave a skin of rounding error, so it grows by this many metres.
@@ -76,8 +76,9 @@ class Items:
             case "IfcCsgSolid":
                 return self.parts([first(item)], cutter)
             case "IfcBlock":
-                position, *sides = attributes(item)
-                return [self._grown(Manifold.cube(sides), cutter).transform(self._placements.matrix(position)[:3])]
+                position, x, y, z = attributes(item)
+                block = prism_of(CrossSection.square((x, y)), z)
+                return [self._grown(block, cutter).transform(self._placements.matrix(position)[:3])]
             case "IfcFacetedBrep":
                 return self._meshed(*faces.of_faces(first(first(item))), cutter)
             case "IfcFaceBasedSurfaceModel" | "IfcShellBasedSurfaceModel":
@@ -107,7 +108,7 @@ class Items:
         section = self._profiles.section(profile)
         if section.is_empty() or abs(z) < self.tolerance:
             return []
-        prism = self._grown(Manifold.extrude(section, abs(z)), cutter)
+        prism = self._grown(prism_of(section, abs(z)), cutter)
         slant = np.array(((1, 0, x / abs(z), 0), (0, 1, y / abs(z), 0), (0, 0, z / abs(z), 0), (0, 0, 0, 1)))
         return [prism.transform(self._placements.matrix(position)[:3] @ slant)]
 
@@ -146,7 +147,7 @@ class Items:
         bounds = solid.bounding_box()
         reach = 2 * (math.dist(bounds[:3], bounds[3:]) + math.dist(bounds[:3], position[:3, 3]))
         outline = CrossSection.non_zero([self._curves.points(boundary[1])])
-        prism = self._grown(Manifold.extrude(outline, 2 * reach), True).translate((0, 0, -reach))
+        prism = self._grown(prism_of(outline, 2 * reach), True).translate((0, 0, -reach))
         return solid - prism.transform(position[:3]).trim_by_plane(-kept, -offset - self._overcut)
 
     def _grown(self, solid: Manifold, cutter: bool) -> Manifold:

@@ -2,7 +2,6 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
 
 import numpy as np
 from manifold3d import Manifold, ManifoldError, OpType
@@ -14,6 +13,8 @@ from ifc_extract.takeoff.meshing.items import Items
 from ifc_extract.takeoff.meshing.kernel import Kernel, KernelError
 from ifc_extract.takeoff.meshing.placements import IDENTITY, Placements
 from ifc_extract.takeoff.meshing.surfaces import part_from
+from ifc_extract.takeoff.reading import Model
+from ifc_extract.takeoff.reading.attributes import one
 
 # What damaged entities raise: an attribute that is missing, of the wrong type, zero or out of range.
 DAMAGE = (TypeError, ValueError, AttributeError, LookupError, ArithmeticError, RuntimeError, ManifoldError)
@@ -31,17 +32,18 @@ class NoBodyError(Exception):
 class Mesher:
     """Meshes the elements of one file."""
 
-    def __init__(self, ifc: Entity, length_scale: float, whole_of: Mapping[int, Entity], kernel: Kernel) -> None:
+    def __init__(self, model: Model, kernel: Kernel) -> None:
+        length_scale = model.length_scale
         self.uncut: list[Entity] = []  # elements with an opening that could not be cut
         self._to_metres = np.diag([length_scale, length_scale, length_scale, 1.0])
-        self._whole_of = whole_of
+        self._whole_of = model.relations.whole_of
         self._kernel = kernel
         self._placements = Placements()
-        self._items = Items(self._placements, kernel, length_scale, _angle_scale(ifc))
+        self._items = Items(self._placements, kernel, length_scale, model.scales.get("PLANEANGLEUNIT", 1.0))
         self._forms: dict[tuple[int, ...], Form] = {}
         self._openings: dict[int, list[Entity]] = defaultdict(list)
-        for relation in ifc.by_type("IfcRelVoidsElement"):
-            element, opening = attributes(relation)[4:6]
+        for relation in model.ifc.by_type("IfcRelVoidsElement"):
+            element, opening = one(relation, 4), one(relation, 5)
             if element is not None and opening is not None:
                 self._openings[element.id()].append(opening)
 
@@ -130,15 +132,3 @@ def _body_items(product: Entity) -> tuple[Entity, ...] | None:
             if rank < best_rank:
                 best, best_rank = items or (), rank
     return best
-
-
-def _angle_scale(ifc: Entity) -> float:
-    """Radians in the file's unit of plane angle."""
-    for assignment in ifc.by_type("IfcUnitAssignment")[:1]:
-        for unit in assignment.Units or ():
-            if unit.is_a("IfcConversionBasedUnit") and unit.UnitType == "PLANEANGLEUNIT":
-                try:
-                    return float(unit.ConversionFactor.ValueComponent.wrappedValue)
-                except DAMAGE:
-                    return math.pi / 180
-    return 1.0

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from manifold3d import Manifold, ManifoldError, Mesh64
+from manifold3d import MIN_RELATIVE_PRECISION, CrossSection, Manifold, ManifoldError, Mesh64
 
 from ifc_extract.takeoff.arrays import Floats, Integers, area_vectors, number_rows
 from ifc_extract.takeoff.meshing.faces import triangles_of
@@ -33,6 +33,11 @@ def part_from(vertices: Floats, faces: Integers, tolerance: float) -> Part:
         raise ValueError("a coordinate is not a number")
     surface = _welded(Surface(vertices, faces), tolerance)
     return _solid(surface) or surface
+
+
+def prism_of(section: CrossSection, height: float) -> Manifold:
+    """Manifold's own shapes have single precision, at which a beam on a map grid is no thicker than rounding error."""
+    return Manifold.extrude(section, height).with_precision(MIN_RELATIVE_PRECISION)
 
 
 def triangles_in(part: Part) -> tuple[Floats, Integers]:

@@ -18,7 +18,7 @@ _CHANGES = {
     "converted": "lags in calendar days written as the working days that they span",
     "broken": "lags shortened to what happened on site",
     "parallel": "links left out beside a tighter one between the same tasks",
-    "restated": "negative lags to a finish written as the same link to the start",
+    "restated": "links to a finish written as the same link to the start",
     "past": "links left out that would move work which has begun, or count from the data date",
     "loop": "links left out because they close a loop",
 }
@@ -32,7 +32,7 @@ class Target:
     elapsed_types: tuple[LinkType, ...]  # the links whose lag it can count in calendar days
     one_link_a_pair: bool  # otherwise one of each type
     reschedules_begun_work: bool = False
-    leads_to_a_finish: bool = True  # whether a negative lag can drive a finish and leave it on the same date
+    finishes_in_the_morning: bool = False  # where a link drives a finish to the start of a day
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +67,7 @@ def fit_links(programme: Programme, target: Target) -> Logic:
     relations = [_relation(programme, link, target, logic) for link in programme.project.links]
     if target.reschedules_begun_work:
         relations = _without_overtaken(relations, logic)
-    if not target.leads_to_a_finish:
+    if target.finishes_in_the_morning:
         relations = [_to_the_start(relation, logic) for relation in relations]
     tightest = _tightest(relations, programme.time.calendar, target, logic)
     logic.relations = _without_loops(tightest, logic)
@@ -141,10 +141,12 @@ def _without_overtaken(relations: list[Relation], logic: Logic) -> list[Relation
 
 
 def _to_the_start(relation: Relation, logic: Logic) -> Relation:
-    """Whole days counted back end on a morning, so a finish that they drive would show on the next working day."""
+    """A finish that a link drives to a morning would show on the next working day, so the link goes to the start."""
     after = relation.successor.line
     drives = after.finish - _day(relation.predecessor, relation.type[0]) == relation.lag
-    if relation.type[1] == "S" or relation.lag >= 0 or not after.duration or not drives:
+    from_a_morning = relation.type[0] == "S" or not relation.predecessor.line.duration
+    on_a_morning = relation.lag < 0 or (relation.lag == 0 and from_a_morning)
+    if not (relation.type[1] == "F" and after.duration and drives and on_a_morning):
         return relation
     kind: LinkType = "FS" if relation.type == "FF" else "SS"
     logic.note("restated", relation, f"is written as {kind} with a lag of {relation.lag - after.duration} days")

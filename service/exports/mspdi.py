@@ -234,8 +234,8 @@ def _add_resources(parent: Element, calendars: Element, programme: Programme) ->
         )
         if is_work:
             # Without a calendar of its own, a resource works Project's standard week and moves its tasks.
-            own = {"UID": _SITE_CALENDAR + uid, "Name": name[:51]}
-            add(calendars, "Calendar", **own, IsBaseCalendar=False, BaseCalendarUID=_SITE_CALENDAR)
+            own = add(calendars, "Calendar", UID=_SITE_CALENDAR + uid, Name=name[:51])
+            fill(own, IsBaseCalendar=False, BaseCalendarUID=_SITE_CALENDAR)
             _add_availability(row, programme, resource)
 
 

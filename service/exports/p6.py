@@ -18,7 +18,7 @@ from service.saved_plan import Plan
 
 # One calendar serves all the lags of a project.
 P6 = Target(
-    "Primavera P6", elapsed_types=(), one_link_a_pair=False, reschedules_begun_work=True, leads_to_a_finish=False
+    "Primavera P6", elapsed_types=(), one_link_a_pair=False, reschedules_begun_work=True, finishes_in_the_morning=True
 )
 
 # P6 reads the files of earlier versions, so this names an old one.

@@ -119,7 +119,7 @@ class Group:
 
 @dataclass(frozen=True)
 class Programme:
-    """`tasks` is by activity id, in the order of the tree. `status_day` begins a replanned schedule's remaining work."""
+    """`tasks` is by activity id, in the order of the tree. `status_day` begins what is left after replanning."""
 
     project: Project
     schedule: Schedule

@@ -151,9 +151,9 @@ def export(plan: Plan, names: str | Sequence[str], *, on_progress: OnProgress = 
         log.warning(f"The project has no calendar, so its exports assume work from Monday to Friday from {start}.")
     written: list[Path] = []
     for done, name in enumerate(possible):
-        on_progress(Progress("exporting", f"Writing {FORMATS[name].title}", done / len(possible)))
+        on_progress(Progress("exporting", FORMATS[name].title, done / len(possible)))
         module, function = FORMATS[name].writer.split(":")
         getattr(import_module(f"service.exports.{module}"), function)(plan)
         written += [file.path for file in files(plan, name)]
-    on_progress(Progress("exporting", ", ".join(path.name for path in written), 1.0))
+    on_progress(Progress("exporting", "Done", 1.0))
     return written

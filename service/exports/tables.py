@@ -99,7 +99,7 @@ def resource_table(programme: Programme) -> Table:
     """A row for each working day: the crew at work, the stock held and the material taken."""
     use, resources = daily_use(programme.project, programme.schedule), programme.project.resources
     columns = [Column(_title(each), "0;;" if each.kind == "renewable" else "#,##0.00;;", 13) for each in resources]
-    rows = (
+    rows: Rows = (
         [day + 1, date, *(round(use[resource.id][day], 6) for resource in resources)]
         for day, date in enumerate(programme.time.calendar.dates(max(programme.schedule.duration, 1)))
     )
@@ -139,7 +139,7 @@ def cost_table(programme: Programme) -> Table:
     spent = daily_cost(programme.project, programme.schedule)
     indirect = programme.project.indirect_cost_per_day if programme.schedule.duration else 0.0
     days = zip(programme.time.calendar.dates(len(spent)), spent, accumulate(spent), strict=True)
-    rows = (
+    rows: Rows = (
         [day, date, *(round(amount, 2) for amount in (total - indirect, indirect, total, so_far))]
         for day, (date, total, so_far) in enumerate(days, 1)
     )

@@ -11,7 +11,7 @@ from service.saved_plan import Plan
 
 def link_elements(maker: Maker, programme: Programme, plan: Plan, file: str, entities: dict[Task, Entity]) -> None:
     """Link the elements of one model. Those that have the same tasks share one property set."""
-    tasks_of, whole_of = _tasks_by_element(programme, plan, file), _wholes(plan)
+    tasks_of = _tasks_by_element(programme, plan, file)
     sharing, copy = defaultdict(list), filenames.ifc_copies(plan)[file]
     for product in maker.ifc.by_type("IfcProduct"):
         global_id = product.get_argument(0)
@@ -19,7 +19,6 @@ def link_elements(maker: Maker, programme: Programme, plan: Plan, file: str, ent
             # Bonsai animates what is linked by IfcRelAssignsToProcess as demolished.
             relation = maker.rooted("IfcRelAssignsToProduct", [copy, global_id, product.id()])
             relation[4], relation[6] = [entities[task] for task in tasks], product
-        if tasks := tasks or tasks_of.get(whole_of.get(global_id, "")):
             sharing[tuple(tasks)].append(product)
     for shared, products in sharing.items():
         key = [copy, *(task.id for task in shared)]
@@ -38,11 +37,6 @@ def _tasks_by_element(programme: Programme, plan: Plan, file: str) -> dict[str, 
             if global_id not in elsewhere or global_id not in measured_here:
                 tasks_of[global_id].append(task)
     return tasks_of
-
-
-def _wholes(plan: Plan) -> dict[str, str]:
-    """The element that each part, such as a bar, is measured with."""
-    return {part: portion.global_id for portion in plan.quantities.elements for part in portion.parts}
 
 
 def _properties(maker: Maker, tasks: Sequence[Task]) -> list[Entity]:

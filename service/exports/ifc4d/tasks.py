@@ -101,7 +101,8 @@ def _calendar(maker: Maker, work: WorkTime) -> Entity:
     hours = [maker.plain("IfcTimePeriod", begins.isoformat(), ends.isoformat()) for begins, ends in work.periods]
     weekdays = [weekday + 1 for weekday in work.weekdays]
     week = maker.plain("IfcRecurrencePattern", "WEEKLY", WeekdayComponent=weekdays, TimePeriods=hours)
-    working, idle = [maker.plain("IfcWorkTime", "Working week", RecurrencePattern=week)], []
+    working = [maker.plain("IfcWorkTime", "Working week", RecurrencePattern=week)]
+    idle: list[Entity] = []
     for day, worked, name in work.exceptions():
         (working if worked else idle).append(_one_day(maker, day, name, hours if worked else None))
     return maker.rooted(

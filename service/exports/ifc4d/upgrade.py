@@ -19,6 +19,8 @@ from service.exports.ifc4d.schemas import Declaration
 
 # Values that say nothing, and attributes that follow from a profile's shape.
 _NO_LOSS = re.compile("NOTDEFINED|ELEMENT|CentreOfGravityIn[XY]|TimeForTask")
+# Some programs write a star, which means "derived", for an attribute that is only empty.
+_STRING_OR_STAR = re.compile(r"('[^']*')|\*")
 # What IFC4 holds as a list of properties, where IFC2X3 had a class with attributes.
 _PROPERTY_LISTS = {
     "IfcPropertySet": "HasProperties",
@@ -59,6 +61,7 @@ def _as_ifc4_text(old: ifcopenshell.file, classes: dict[int, str | None]) -> str
     header = re.sub(r"FILE_SCHEMA\(.*", "FILE_SCHEMA(('IFC4'));", header)
     header = re.sub(r"ViewDefinition *\[[^]']*]", "ViewDefinition [DesignTransferView]", header)
     endings = {name.upper(): ",$" * (schemas.padding(name) or 0) + ");" for name in old.types()}
+    with_derived = {name.upper() for name in old.types() if any(schemas.OLD.declaration_by_name(name).derived())}
     lines = [header, "DATA;"]
     for line in data.split("\n"):
         if not line.startswith("#"):
@@ -66,6 +69,8 @@ def _as_ifc4_text(old: ifcopenshell.file, classes: dict[int, str | None]) -> str
             continue
         number, _, name = line[1 : line.index("(")].partition("=")
         if int(number) not in classes:
+            if "*" in line and name not in with_derived:
+                line = _STRING_OR_STAR.sub(lambda match: match[1] or "$", line)
             lines.append(line[:-2] + endings[name])
         elif new_class := classes[int(number)]:
             blanks = ",".join("*" if derived else "$" for _, derived in schemas.attributes(new_class))

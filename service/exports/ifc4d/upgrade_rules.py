@@ -54,7 +54,7 @@ def tidy(new: ifcopenshell.file, losses: Counter[str]) -> None:
     for usage in new.by_type("IfcMaterialLayerSetUsage"):
         if not new.get_total_inverses(usage):
             new.remove(usage)
-    placed = set()
+    placed: set[int] = set()
     for layer in new.by_type("IfcPresentationLayerAssignment"):
         items = layer.AssignedItems or ()
         kept = [item for item in items if item.id() not in placed or item.is_a("IfcRepresentation")]

@@ -54,6 +54,7 @@ def site(folder, **changes):
         described = {"name": name, "code": code, "role": role, "location": location, "elements": [f"wall-{storey}"]}
         return {"id": name.lower(), "methods": [{"id": "usual", **method}], **described}
 
+    pour = {"duration": 1, "totals": {"concrete": 12.5}, "equipment": {"pump": 1}}
     holds = [{"resource": "forms", "amount": 40, "until": "strike"}]
     data = {
         "name": "Test site",
@@ -70,7 +71,7 @@ def site(folder, **changes):
         ],
         "activities": [
             activity("T1", "Form", "prepare", 1, "East", {"totals": {"carpenter": 8}, "holds": holds}),
-            activity("T2", "Pour", "build", 1, "East", {"duration": 1, "totals": {"concrete": 12.5}, "equipment": {"pump": 1}}),
+            activity("T2", "Pour", "build", 1, "East", pour),
             activity("T3", "Strike", "finish", 1, "East", {"totals": {"carpenter": 2}}),
             activity("T4", "Lay", "build", 0, None, {"duration": 4, "crew": {"carpenter": 1}}),
             fixed("handover", 0, name="Handover", code="T5"),

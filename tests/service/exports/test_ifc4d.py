@@ -22,7 +22,7 @@ from tests.service.exports import made_plans
 from tests.service.exports.ifc_checks import errors, step_file
 from tests.service.exports.made_plans import AWKWARD_NAMES, REAL_MODELS
 
-LOWER, UPPER, BAR = "1" * 22, "2" * 22, "3" * 22
+LOWER, UPPER = "1" * 22, "2" * 22
 
 
 def two_walls(path, schema="IFC4", walls=(LOWER, UPPER)):
@@ -30,7 +30,6 @@ def two_walls(path, schema="IFC4", walls=(LOWER, UPPER)):
     ifc.create_entity("IfcProject", "0" * 22, Name="Walls")
     for global_id in walls:
         ifc.create_entity("IfcWall", global_id)
-    ifc.create_entity("IfcReinforcingBar", BAR)
     ifc.write(path)
     return path
 
@@ -50,9 +49,8 @@ def with_models(plan, models, portions=None):
             ifc_class="IfcWall",
             kind="wall",
             material="other",
-            parts=parts,
         )
-        for file, global_id, parts in portions or [(first, LOWER, []), (first, UPPER, [BAR])]
+        for file, global_id in portions or [(first, LOWER), (first, UPPER)]
     ]
     quantities = Quantities(files=[SourceFile(name=each.name, ifc_schema="IFC4") for each in models], elements=rows)
     takeoff = Measured(quantities, Meshes.pack({}), {each.name: each for each in models})
@@ -178,9 +176,8 @@ def test_resources_have_their_work_and_price(site):
     }
 
 
-@pytest.mark.parametrize("element", [UPPER, BAR])
-def test_an_element_and_its_parts_carry_codes_and_dates(site, element):
-    properties = ifcopenshell.util.element.get_pset(site.by_guid(element), "ifcplan_Schedule")
+def test_an_element_carries_its_codes_and_dates(site):
+    properties = ifcopenshell.util.element.get_pset(site.by_guid(UPPER), "ifcplan_Schedule")
     assert properties | {"id": 0} == {
         "TaskCodes": "T1 T2 T3",
         "Start": "2027-03-01",
@@ -226,7 +223,7 @@ def test_each_federated_model_has_the_schedule_and_its_own_links(tmp_path):
     # In this order, since ifcopenshell makes its zip by way of a.ifc.
     zipped = two_walls(tmp_path / "a.ifczip", walls=[UPPER])
     models = [two_walls(tmp_path / "a.ifc", walls=[LOWER]), zipped]
-    plan = with_models(made_plans.site(tmp_path / "plan"), models, [("a.ifc", LOWER, []), ("a.ifczip", UPPER, [])])
+    plan = with_models(made_plans.site(tmp_path / "plan"), models, [("a.ifc", LOWER), ("a.ifczip", UPPER)])
     paths = export(plan, "ifc")
     assert [path.name for path in paths] == ["a.4d.ifc", "a-2.4d.ifc"]
     copies = [ifcopenshell.open(path) for path in paths]

@@ -1,7 +1,7 @@
 """Which activity of a rebuilt project is which of the old."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from itertools import count
 
 from scheduler.project import Activity
@@ -13,8 +13,10 @@ def tasks_of(activity: Activity, renumbered: Mapping[str, str] | None = None) ->
     return [(activity.work, activity.role, (renumbered or {}).get(name, name)) for name in activity.elements]
 
 
-def match_activities(old: Sequence[Activity], new: Sequence[Activity], renumbered: Mapping[str, str]) -> dict[str, str]:
-    """Old ids to new. An id holds unless a storey was renamed or zones were redrawn: then the elements decide."""
+def match_activities(
+    old: Sequence[Activity], new: Sequence[Activity], renumbered: Mapping[str, str], begun: Container[str]
+) -> dict[str, str]:
+    """Old ids to new. Begun work goes with its elements, wherever they now belong, and other work by its id first."""
     doers: dict[_Task, list[str]] = defaultdict(list)
     for activity in new:
         for task in tasks_of(activity):
@@ -28,7 +30,7 @@ def match_activities(old: Sequence[Activity], new: Sequence[Activity], renumbere
         for name, number in shared.items():
             is_most = 2 * number >= min(len(activity.elements), sizes[name])
             if is_most or name == activity.id:
-                candidates.append((is_most and name == activity.id, is_most, number, activity.id, name))
+                candidates.append((is_most and activity.id in begun, name == activity.id, number, activity.id, name))
     matches: dict[str, str] = {}
     taken = set()
     for *_, earlier, later in sorted(candidates, key=lambda candidate: candidate[:3], reverse=True):

@@ -29,7 +29,7 @@ class CarryOver:
         self._renumbered = renumbered
         self._earlier = {activity.id: activity for activity in old.project.activities}
         own = [activity for activity in old.project.activities if MARK not in activity.id]
-        self._ids = match_activities(own, project.activities, renumbered)
+        self._ids = match_activities(own, project.activities, renumbered, old.started)
         self._counterparts = {later: self._earlier[earlier] for earlier, later in self._ids.items()}
         self._taken = {activity.id for activity in project.activities}
         self._ids |= {name: self._free(name) for name in self._earlier if name not in self._ids}

@@ -81,9 +81,12 @@ def test_a_revision_with_one_more_storey(frame_plan, tmp_path):
     new = replan(frame_plan, tmp_path / "new", models=[tmp_path / "taller.ifc"])
     revision = replan_of(new).revision
     was, now = ({row.global_id for row in plan.quantities.elements} for plan in (frame_plan, new))
-    assert {change.global_id for change in revision.elements.added} == now - was != set()
-    assert not revision.elements.removed and not revision.elements.changed
-    # A storey is 6 columns, its beams, a slab and the core: as much again as the one below.
+    changes = revision.elements
+    # The roof goes up a storey under new GlobalIds, and a floor takes its place.
+    assert {change.global_id for change in changes.added} | set(changes.renumbered.values()) == now - was
+    assert {change.global_id for change in changes.removed} | set(changes.renumbered) == was - now
+    assert sum(change.kind == "column" for change in changes.added) == 6
+    assert {change.storey for change in (*changes.added, *changes.removed, *changes.changed)} <= {"Level 3", "Roof"}
     below = sum(row.volume for row in new.quantities.elements if row.storey == new.quantities.storeys[-2].name)
     concrete = next(total for total in revision.elements.quantities if total.name == "Cast concrete")
     assert concrete.after - concrete.before == pytest.approx(below, rel=0.1)

@@ -20,7 +20,7 @@ from typing import Any
 
 _KERNELS = Path(__file__).parent / "kernels"
 # The functions that Python calls, by module. They are compiled in this order.
-_ENTRY_POINTS = {"placing": "schedule_list"}
+_ENTRY_POINTS = {"placing": "schedule_list", "annealing": "anneal", "polishing": "polish", "evolving": "evolve"}
 _lock = threading.Lock()
 _compiler: threading.Thread | None = None
 
@@ -36,6 +36,12 @@ def is_ready(name: str) -> bool:
             _compiler.start()
     # If that process failed, `kernel` compiles here.
     return not _compiler.is_alive()
+
+
+def prepare() -> None:
+    """Have the kernels compiled, if need be, while the caller does something else."""
+    for name in _ENTRY_POINTS.values():
+        is_ready(name)
 
 
 def kernel(name: str) -> Callable[..., Any]:
@@ -108,10 +114,9 @@ def _dispatchers() -> dict[str, Callable[..., Any]]:
 
 def compile_all() -> None:
     """Run each kernel on a tiny project, which fills the cache."""
-    from scheduler.solvers.warming import WARM_UPS
+    from scheduler.solvers.warming import warm_up
 
-    for name in _ENTRY_POINTS.values():
-        WARM_UPS[name]()
+    for name in warm_up():
         _marker(name).touch()
 
 

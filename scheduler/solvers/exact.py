@@ -30,36 +30,49 @@ class _Offering(cp_model.CpSolverSolutionCallback):
         self._run, self._model = run, model
 
     def on_solution_callback(self) -> None:
-        self._run.offer(self._model.read(list(self.response_proto.solution)))
+        run, scope = self._run, self._model.scope
+        solution = self._model.read(list(self.response_proto.solution))
+        if not scope.is_whole and (best := run.best) is not None:
+            # Another thread may have improved another part in the meantime.
+            start, mode = solution.start.copy(), solution.mode.copy()
+            start[scope.staying], mode[scope.staying] = best.start[scope.staying], best.mode[scope.staying]
+            if run.offer(Solution(run.problem, start, mode)):
+                return
+        run.offer(solution)
+
+
+def find_any(stage: Stage, workers: int) -> None:
+    """Find a first schedule, or prove that there is none."""
+    run = stage.run
+    scope = whole_project(run.problem, run.shortest, run.last_day)
+    if scope is None or ask(stage, scope, None, workers, 0) is None:
+        run.is_infeasible = run.problem.options.complete and run.best is None
 
 
 def prove(stage: Stage, workers: int, seed: int = 0) -> None:
     """Search the whole project, for better schedules and for a bound."""
-    run, goal = stage.run, stage.goal
+    run, goal, basis = stage.run, stage.goal, stage.run.best
+    assert basis is not None
     shortest, longest = lengths(run, goal)
-    if run.best is None or not needs_fixed_duration(run, goal):
-        spans = [(shortest, longest)]
-    else:
+    spans, is_complete = [(shortest, longest)], run.problem.options.complete
+    if needs_fixed_duration(run, goal):
         # The levelling index divides by the duration, so each duration is a problem of its own.
-        days = [day for day in range(shortest, longest + 1) if day not in run.ruled_out]
-        spans = [(day, day) for day in sorted(days, key=lambda day: abs(day - run.best.duration))]  # type: ignore[union-attr]
+        days = sorted(set(range(shortest, longest + 1)) - run.ruled_out, key=lambda day: abs(day - basis.duration))
+        spans, is_complete = [(day, day) for day in days], run.problem.options.complete_for_levelling
     bounds = []
-    for span in spans:
-        if stage.is_over:
+    for number, (shortest, longest) in enumerate(spans):
+        if stage.is_over or (best := run.best) is None:
             return
-        best = run.best
-        scope = whole_project(run.problem, *span, best.cost if best and COST in run.before(goal) else None)
-        if scope and (answer := ask(stage, scope, best, workers, seed)):
+        scope = whole_project(run.problem, shortest, longest, best.cost if COST in run.before(goal) else None)
+        share = 1 if number + 1 == len(spans) or DURATION in run.before(goal) else 0.3
+        if scope and (answer := ask(stage.part(share), scope, best, workers, seed)):
             bounds.append(answer.bound)
-        elif best is None:
-            run.is_infeasible = True
-        elif len(spans) > 1:
-            run.ruled_out.add(span[0])
-    options = run.problem.options
-    if run.best is not None and (
-        options.complete_for_levelling if needs_fixed_duration(run, goal) else options.complete
-    ):
-        run.raise_bound(goal, min([run.value(goal, run.best), *bounds]))
+        elif shortest <= best.duration <= longest:
+            return  # That is wrong, since the best schedule is in scope, so nothing is learnt.
+        elif all(run.is_proven(earlier) for earlier in run.before(goal)):
+            run.ruled_out.add(shortest)
+    if is_complete and run.best is not None:
+        run.raise_bound(goal, min([run.value(goal, run.best), *bounds]), basis)
 
 
 def lengths(run: Run, goal: Goal) -> tuple[int, int]:
@@ -87,15 +100,9 @@ def ask(stage: Stage, scope: Scope, best: Solution | None, workers: int, seed: i
     if best is not None:
         for held in (*run.before(goal), goal):
             objective = model.expression(held)
-            model.cp.add(
-                objective <= math.floor(run.value(held, best) / model.unit(held))
-                if held.name == "levelling"
-                else objective <= run.value(held, best)
-            )
+            model.cp.add(objective <= run.value(held, best) // model.unit(held))
         model.hint(best)
-    elif not needs_fixed_duration(run, goal):
-        objective = model.expression(goal)
-    model.cp.minimize(objective)
+        model.cp.minimize(objective)
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = workers
     solver.parameters.random_seed = (run.seed + seed) % 2**31
@@ -108,6 +115,8 @@ def ask(stage: Stage, scope: Scope, best: Solution | None, workers: int, seed: i
         return None
     if status == cp_model.MODEL_INVALID:  # Its numbers are too large for 64 bits.
         return Answer(0, True)
+    if best is None:
+        return Answer(0, status == cp_model.OPTIMAL)
     bound = solver.value(objective) if status == cp_model.OPTIMAL else _whole_bound(solver.best_objective_bound)
     return Answer(bound * model.unit(goal), status == cp_model.OPTIMAL)
 

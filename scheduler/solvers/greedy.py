@@ -4,6 +4,7 @@ Activities are listed by their latest start. Each takes the mode with the least 
 is in days, for the share of each resource that the mode uses up. Tuning the prices gives most of what can be gained.
 """
 
+import math
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -12,7 +13,7 @@ import numpy as np
 from scheduler.solvers.kernels.placing import ANY_MODE, ANY_PACE, KEEP_MODE
 from scheduler.solvers.listing import Listed, Lister
 from scheduler.solvers.problem import NEVER, Floats, Ints
-from scheduler.solvers.run import COST, DURATION, Run, Stage
+from scheduler.solvers.run import COST, Run, Stage
 from scheduler.solvers.sequencing import sequence
 from scheduler.solvers.solution import Reference
 
@@ -26,13 +27,17 @@ class Recipe:
     """`weights` has one for each trade, one for each budget, and the last for cost.
 
     `methods` is for each unit that chooses before the list is made. A `barred` method is not used where there is a
-    choice, which saves its set-up cost. `pace` sets the durations, from quickest to slowest, that order the list.
+    choice, which saves its set-up cost. `pace` picks the durations that order the list. `spread` moves
+    chains with float from their latest starts (0) to an even rate through the project (1). The higher the `thrift`,
+    the more the prices count for such chains.
     """
 
     weights: tuple[float, ...]
     methods: tuple[int, ...]
     barred: frozenset[int] = frozenset()
     pace: int = 0
+    spread: float = 1.0
+    thrift: float = 0.5
 
 
 class Greedy:
@@ -41,9 +46,8 @@ class Greedy:
     def __init__(self, run: Run, lister: Lister) -> None:
         self.run, self.lister = run, lister
         self.problem = problem = run.problem
-        peaks = np.array([max(limit.peak, 1) for limit in problem.trades])
         cost = problem.cost / max(problem.day_cost, problem.cost.mean() / 4, 1)
-        self._shares = np.column_stack((problem.work / peaks, problem.take / problem.budget_step, cost))
+        self._shares = np.column_stack((problem.shares, cost))
         holders = {claim.holder for claim in problem.claims if claim.until != NEVER}
         units = [*problem.groups, *([j] for j in sorted(holders.difference(*problem.groups)))]
         choices = [tuple(dict.fromkeys(problem.method[problem.modes_of(unit[0])].tolist())) for unit in units]
@@ -52,7 +56,11 @@ class Greedy:
         for number, unit in enumerate(unit for unit, choice in zip(units, choices, strict=True) if len(choice) > 1):
             self._unit_of[unit] = number
         self._setting = lru_cache(maxsize=8)(self._new_setting)
-        self._priority = lru_cache(maxsize=8)(self._new_priority)
+        self._latest = lru_cache(maxsize=4)(self._latest_starts)
+        network = problem.network
+        self._path = max(*network.earliest, 1)
+        # By activity, the longest path through it as a share of the longest of all.
+        self._tightness = np.clip((np.array(network.earliest[1::2]) + network.tails) / self._path, 0.1, 1)
 
     def first_recipes(self) -> list[Recipe]:
         """The likeliest to be good, then the likeliest to be valid: the quickest modes, and the least held stock."""
@@ -76,8 +84,8 @@ class Greedy:
 
     def build(self, recipe: Recipe) -> Listed | None:
         problem = self.problem
-        barred, mode, order = self._setting(recipe.methods, recipe.barred, recipe.pace)
-        price = self.price(recipe) + barred
+        barred, mode, order = self._setting(recipe.methods, recipe.barred, recipe.pace, recipe.spread)
+        price = self.price(recipe) * (self._tightness**-recipe.thrift)[problem.activity] + barred
         freedom = np.where(self._unit_of < 0, ANY_MODE, ANY_PACE)
         if not self.lister.is_compiled and len(price) > _MODES_UNCOMPILED:
             mode = problem.best_modes(
@@ -96,7 +104,7 @@ class Greedy:
             1e3 * (problem.option != problem.option[reference.mode][problem.activity]),
             0,
         )
-        barred, mode, _ = self._setting(self._methods_by(far + self.price(recipe) * 1e-3), frozenset(), 0)
+        barred, mode, _ = self._setting(self._methods_by(far + self.price(recipe) * 1e-3), frozenset(), 0, 1.0)
         mode = np.where(reference.known & (barred[reference.mode] == 0), reference.mode, mode)
         # An activity that is new goes just before the first that waits for it, or else after those it waits for.
         priority = np.where(reference.known, reference.start + 1e-6 * problem.duration[mode], -1.0)
@@ -145,8 +153,10 @@ class Greedy:
             return replace(recipe, methods=methods)
         if 0.2 <= draw < 0.25 and len(setups):
             return replace(recipe, barred=recipe.barred ^ {random.choice(setups).item()})
-        if 0.25 <= draw < 0.28:
-            return replace(recipe, pace=int(random.integers(4)))
+        if 0.25 <= draw < 0.29:
+            return replace(recipe, pace=int(random.integers(4)), spread=random.choice([0, 0.5, 1, 1.25]).item())
+        if 0.29 <= draw < 0.35:
+            return replace(recipe, thrift=min(recipe.thrift * math.exp(random.normal()), 3))
         weights = np.array(recipe.weights)
         changed = random.random(len(weights)) < random.choice([0.15, 0.4])
         changed[random.integers(len(weights))] = True
@@ -164,7 +174,9 @@ class Greedy:
             totals[key] = totals.get(key, 0) + value
         return tuple(min((totals[unit, m], m) for m in choice)[1] for unit, choice in enumerate(self._choices))
 
-    def _new_setting(self, methods: tuple[int, ...], barred: frozenset[int], pace: int) -> tuple[Floats, Ints, Ints]:
+    def _new_setting(
+        self, methods: tuple[int, ...], barred: frozenset[int], pace: int, spread: float
+    ) -> tuple[Floats, Ints, Ints]:
         """The price that bars modes, the modes that spare the budgets most, and the list."""
         problem = self.problem
         wanted = np.array([*methods, -1])[self._unit_of][problem.activity]
@@ -177,13 +189,21 @@ class Greedy:
                 break
             weights[over] *= 1 + 2 / (step + 2)
             weights /= max(weights @ problem.budget, 1e-9)
-        return bars, mode, sequence(problem, self._priority(pace), mode)
+        return bars, mode, sequence(problem, self._priority(pace, spread), mode)
 
-    def _new_priority(self, pace: int) -> Floats:
-        problem, network = self.problem, self.problem.network
-        load = self._shares[:, : len(problem.trades)].sum(axis=1)
-        durations = problem.duration[problem.best_modes(problem.duration + (1, 0, 3, 10)[pace] * load)]
-        end = max(self.run.shortest, int(self.run.bound(DURATION)))
-        latest = np.array(network.latest(2 * end, durations.tolist())[::2], float)
+    def _priority(self, pace: int, spread: float) -> Floats:
+        evenly = np.array(self.problem.network.earliest[::2]) / self._tightness
+        priority = (1 - spread) * self._latest(pace) + spread * evenly
         # Work with a date of its own goes first once that date is near, however soon the project could end.
-        return np.minimum(latest - end, self.lister.layout.activities["last_start"] - 1e-3)
+        last_start = self.lister.layout.activities["last_start"]
+        return np.minimum(
+            priority, last_start * min(1, self._path / max(self.run.shortest, 1)) * (1 - 0.15 * pace) - 1e-3
+        )  # type: ignore[no-any-return]
+
+    def _latest_starts(self, pace: int) -> Floats:
+        """As if the project took as long as its longest path."""
+        problem = self.problem
+        load = problem.shares[:, : len(problem.trades)].sum(axis=1)
+        durations = problem.duration[problem.best_modes(problem.duration + (0, 1, 3, 10)[pace] * load)]
+        latest = np.array(problem.network.latest(0, durations.tolist())[::2], float)
+        return (1 - latest / min(latest.min(), -1)) * self._path  # type: ignore[no-any-return]

@@ -16,7 +16,6 @@ class Listed(NamedTuple):
     """`faults` is 0 if no date, link or supply is missed. The project's own deadline is not counted."""
 
     solution: Solution
-    order: Ints
     faults: float
 
 
@@ -49,6 +48,5 @@ class Lister:
             start, mode = draft.rows["start"], draft.rows["mode"]
         else:
             start, mode = np.array([(row.start, row.mode) for row in draft.rows]).T
-        overdrawn = (np.maximum(-draft.spare, 0) / problem.budget_step).sum()
         solution = Solution(problem, start.astype(np.int64), mode.astype(np.int64))
-        return Listed(solution, order, outcome.broken + float(overdrawn))
+        return Listed(solution, outcome.broken + problem.overdraft(solution.mode))

@@ -187,7 +187,7 @@ class Model:
         end = scope.longest + 1
         begin, after = scope.first_day, scope.last_day + 1
         demands: list[list[tuple[Any, Expression]]] = [[] for _ in problem.stores]
-        first, last, amounts = Solution(problem, scope.start, scope.mode).claims()
+        first, last, amounts = Solution(problem, scope.start, scope.mode).claims(end)
         for number, (holder, until, store, slot) in enumerate(problem.claims):
             if holder in self.chosen or until in self.chosen:
                 amounts[number] = 0
@@ -195,8 +195,6 @@ class Model:
                 ends = (scope.latest[2 * holder + 1], end if until == NEVER else scope.latest[2 * until + 1])
                 after = max(after, *ends)
                 demands[store].append((self._hold(holder, until), self._variable(holder, problem.claimed[:, slot])))
-            elif until == NEVER:
-                last[number] = end
         for limit, wanted, booked in zip(problem.stores, demands, daily_sum(first, last, amounts, end), strict=True):
             self._add_limit(limit, wanted, booked, range(begin, min(after, end)))
 

@@ -9,9 +9,13 @@ from collections import deque
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from scheduler.project import MAX_DAYS, Project
 
 LAST_DAY = 4 * MAX_DAYS
+# Calendars are slow to spell out, and these 30 years show every pattern of days off that one has.
+CALENDAR_DAYS = 8000
 # Propagation round a loop of links that cannot be met is cut off after this many visits an event.
 _VISITS = 200
 
@@ -63,6 +67,7 @@ class Network:
     def __init__(self, project: Project, shortest: list[int], longest: list[int], last_step: int) -> None:
         self.shortest, self.longest = shortest, longest
         self.clock = Clock(project)
+        self._least_lags: dict[tuple[int, bool, bool], int] = {}
         self.arcs = _arcs(project)
         self.has_calendar = any(arc.elapsed for arc in self.arcs)
         self.leaving: list[list[Arc]] = [[] for _ in range(2 * len(shortest))]
@@ -75,6 +80,7 @@ class Network:
         self.last_date = max(last_step, *self.not_before)
         self.horizon = self._horizon(project)
         self.rank = self._rank()
+        self._place = {j: number for number, j in enumerate(self.rank)}
         # What last pushed each event later: an arc, or None for the activity's other end.
         self.pushed_by: dict[int, Arc | None] = {}
         self.overdue: int | None = None  # an event that links and dates push past its last day
@@ -93,6 +99,19 @@ class Network:
             return day - arc.lag
         moment = self.clock.moment(day, self._must_be_evening(arc.target))
         return self.clock.first_day(moment - arc.lag + 1, self._may_be_evening(arc.source)) - 1
+
+    def least_lag(self, arc: Arc) -> int:
+        """The fewest working days that an arc can take, on whatever day it begins."""
+        if not arc.elapsed:
+            return arc.lag
+        key = (arc.lag, self._may_be_evening(arc.source), self._must_be_evening(arc.target))
+        if key not in self._least_lags:
+            days = np.arange(min(self.horizon, CALENDAR_DAYS) + 1)
+            dates = np.array(self.clock.dates(len(days) + max(arc.lag, 0) + 1))
+            moments = np.where(key[1] & (days > 0), dates[days - 1] + 1, dates[days]) + arc.lag
+            firsts = np.where(moments > 0, np.searchsorted(dates, moments - key[2]) + key[2], 0)
+            self._least_lags[key] = int((firsts - days).min())
+        return self._least_lags[key]
 
     def latest(self, finish: int, durations: list[int] | None = None) -> list[int]:
         """The last day for each event if the project is to end by `finish`, at the given or the best durations."""
@@ -117,9 +136,33 @@ class Network:
         return latest
 
     @cached_property
+    def tails(self) -> list[int]:
+        """By activity, the fewest days from its finish to the end of the project."""
+        after = [0] * len(self.earliest)
+        for j in reversed(self.rank):
+            for event in (2 * j + 1, 2 * j):
+                lags = (self.least_lag(arc) + after[arc.target] for arc in self.leaving[event])
+                after[event] = max(0 if event & 1 else after[event + 1] + self.shortest[j], max(lags, default=0))
+        return after[1::2]
+
+    def least_span(self, first: int, last: int) -> int:
+        """The fewest days from one activity's start to the finish of both it and another, by links nearby."""
+        reached, queue = {2 * first: 0}, deque([2 * first])
+        for _ in range(_VISITS):
+            if not queue:
+                break
+            event = queue.popleft()
+            steps = [(arc.target, self.least_lag(arc)) for arc in self.leaving[event] if not arc.is_maximum]
+            for other, days in [*steps, (event | 1, 0 if event & 1 else self.shortest[event >> 1])]:
+                if self._place[other >> 1] <= self._place[last] and reached[event] + days > reached.get(other, -1):
+                    reached[other] = reached[event] + days
+                    queue.append(other)
+        return max(self.shortest[first], reached.get(2 * last + 1, 0))
+
+    @cached_property
     def ordering(self) -> list[bool]:
         """For each arc, whether a list of activities must follow it. These arcs form no loop."""
-        place = {j: number for number, j in enumerate(self.rank)}
+        place = self._place
         forward = [not arc.is_maximum and place[arc.source >> 1] < place[arc.target >> 1] for arc in self.arcs]
         has_loops = any(not (ahead or arc.is_maximum) for arc, ahead in zip(self.arcs, forward, strict=True))
         return [ahead and (arc.lag >= 0 or not has_loops) for arc, ahead in zip(self.arcs, forward, strict=True)]

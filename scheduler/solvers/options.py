@@ -34,7 +34,7 @@ class Options:
             for resource in project.resources
             if resource.kind == "renewable"
         }
-        self.by_activity = [list(self._of(activity)) for activity in project.activities]
+        self.by_activity = [list(self.alone(activity)) for activity in project.activities]
         self.groups = _merged_groups(project)
         for members in self.groups:
             shared = set.intersection(*({option.method.id for option in self.by_activity[j]} for j in members))
@@ -49,7 +49,8 @@ class Options:
             only_free = cost_rules and project.cost_basis == "paid"
             self.complete_for_levelling &= self._stretch(list(range(len(project.activities))), only_free)
 
-    def _of(self, activity: Activity) -> Iterator[Option]:
+    def alone(self, activity: Activity) -> Iterator[Option]:
+        """What is open to an activity, leaving aside its method group."""
         fixed = activity.fixed
         days = fixed.duration if fixed else None
         for method in activity.methods:

@@ -27,6 +27,7 @@ class Limit:
     resource: Resource
     days: Ints
     amounts: Ints
+    scale: float = 1  # of these amounts to one unit of the resource
 
     @property
     def peak(self) -> int:
@@ -89,6 +90,16 @@ class Problem:
         """By mode and trade, the person-days on site."""
         return self.crew * self.duration[:, None]
 
+    def overdraft(self, mode: Ints) -> float:
+        """By how many typical choices of mode the budgets are overdrawn."""
+        return float((np.maximum(self.take[mode].sum(axis=0) - self.budget, 0) / self.budget_step).sum())
+
+    @cached_property
+    def shares(self) -> Floats:
+        """By mode: the days for which it would keep all of each trade busy, then its typical steps of each budget."""
+        peaks = np.array([max(limit.peak, 1) for limit in self.trades])
+        return np.column_stack((self.work / peaks, self.take / self.budget_step))
+
     @cached_property
     def budget_step(self) -> Floats:
         """By budget, how much one activity's choice of mode typically moves it."""
@@ -150,7 +161,7 @@ class Problem:
                 continue
             scale = _scale([amount for by_option in wants.values() for amount in by_option.values()], 1e13 / most, 9)
             amounts = [math.floor((min(amount, 2 * most) + 9e-7) * scale) for _, amount in steps]
-            limit = Limit(resource, np.array([day for day, _ in steps]), np.array(amounts))
+            limit = Limit(resource, np.array([day for day, _ in steps]), np.array(amounts), scale)
             is_budget = resource.kind == "consumable" and len(steps) == 1
             if is_budget:
                 takes.append(np.zeros(len(self.option_list), np.int64))

@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
@@ -49,8 +50,10 @@ class Run:
         self.ruled_out: set[int] = set()  # durations at which no schedule is as good as the best
         self.goals = goals
         self.bounds: dict[Goal, Value] = {}
+        self.floors: dict[Goal, Value] = {}  # bounds that hold for every schedule
         self.is_infeasible = False
-        self.is_compiling = False
+        self.message = "Building a first schedule"
+        self.note: str | None = None  # shown in place of the message
         self.stop = stop
         self.abandoned = False
         self._lock = threading.Lock()
@@ -76,26 +79,33 @@ class Run:
                 return False
             if not solution.is_valid():
                 return False
+            self.bounds = {goal: bound for goal, bound in self.bounds.items() if self._implies(score, self.score, goal)}
             self.best, self.score = solution, score
             return True
 
     def set_goals(self, goals: list[Goal]) -> None:
-        self.goals = goals
+        self.goals, self.bounds = goals, {}
         if self.best is not None:
             self.score = tuple(self.value(goal, self.best) for goal in goals)
 
-    def raise_bound(self, goal: Goal, bound: Value) -> None:
+    def raise_bound(self, goal: Goal, bound: Value, basis: Solution | None = None) -> None:
+        """`basis` is the schedule whose values held the earlier goals while the bound was found."""
         with self._lock:
-            self.bounds[goal] = max(self.bound(goal), bound)
+            if basis is None or self._implies(self.score, [self.value(g, basis) for g in self.goals], goal):
+                self.bounds[goal] = max(self.bound(goal), bound)
 
     def bound(self, goal: Goal) -> Value:
-        return self.bounds.get(goal, 0)
+        return max(self.bounds.get(goal, 0), self.floors.get(goal, 0))
 
     def is_proven(self, goal: Goal) -> bool:
         return self.best is not None and self.score[self.goals.index(goal)] <= self.bound(goal)
 
     def before(self, goal: Goal) -> list[Goal]:
         return self.goals[: self.goals.index(goal)]
+
+    def _implies(self, score: Sequence[Value], older: Sequence[Value], goal: Goal) -> bool:
+        """Whether all that is as good as `score` on the goals before this one is also as good as `older`."""
+        return all(new <= old for new, old, _ in zip(score, older, self.before(goal), strict=False))
 
     def _longest_wanted(self) -> int:
         assert self.best is not None
@@ -108,6 +118,7 @@ class Stage(NamedTuple):
     run: Run
     goal: Goal
     until: float
+    ends_at_first: bool = False  # as soon as there is any schedule
 
     @property
     def left(self) -> float:
@@ -116,7 +127,8 @@ class Stage(NamedTuple):
     @property
     def is_over(self) -> bool:
         run = self.run
-        return self.left <= 0 or run.stop.is_set() or run.abandoned or run.is_infeasible or run.is_proven(self.goal)
+        is_met = run.best is not None if self.ends_at_first else run.is_proven(self.goal)
+        return self.left <= 0 or run.stop.is_set() or run.abandoned or run.is_infeasible or is_met
 
     def part(self, share: float, most: float = float("inf")) -> "Stage":
         """The first share of the time that is left."""

@@ -1,23 +1,26 @@
-"""The search: a first schedule, then each objective in turn."""
+"""The search: a first schedule, then each objective in turn, with the time shared between them."""
 
-import os
+from concurrent.futures import ThreadPoolExecutor, wait
 from threading import Event
-
-import numpy as np
 
 from scheduler.errors import InfeasibleError, NoScheduleError
 from scheduler.progress import OnProgress, Progress
 from scheduler.project import Project
 from scheduler.schedule import Schedule
-from scheduler.solvers import compiled, exact
-from scheduler.solvers.greedy import Greedy
-from scheduler.solvers.listing import Lister
-from scheduler.solvers.options import Options
+from scheduler.solvers import bounds
+from scheduler.solvers.conflicts import plain_conflicts, problem_of, searched_conflicts
 from scheduler.solvers.problem import Problem
 from scheduler.solvers.result import Bound, SearchResult
 from scheduler.solvers.run import COST, DURATION, NEARNESS, Goal, Run, Stage, Timer
-from scheduler.solvers.solution import Reference, Solution
-from scheduler.solvers.tables import Layout
+from scheduler.solvers.solution import Reference
+from scheduler.solvers.strategy import Strategy
+
+# Shares of the time: for the first, second and third objective, and for nearness with and without `stay_near`.
+_SHARES = (6.0, 2.2, 1.3)
+_NEAR, _TIDY = 2.5, 0.1
+# With no deadline, levelling that comes before duration may take this many times the shortest duration.
+LEVELLING_STRETCH = 2
+_POLL_SECONDS, _REPORT_SECONDS = 0.05, 0.5
 
 
 def search(
@@ -31,46 +34,130 @@ def search(
     start_from: Schedule | None,
     stay_near: Schedule | None,
 ) -> SearchResult:
+    """See `scheduler.solve`. The calling thread only reports progress, so it is always free to take Ctrl-C."""
     timer = Timer(repeatable)
-    options = Options(project)
-    for activity, found in zip(project.activities, options.by_activity, strict=True):
-        if not found:
-            raise InfeasibleError(f"'{activity.id}' has no method that the crews allow.")
-    problem = Problem(project, options)
-    if problem.network.overdue is not None:
-        raise InfeasibleError("The links and dates.")
+    problem = problem_of(project)
+    run = Run(problem, _goals(problem), Reference(problem, stay_near), timer, seed, stop or Event())
+    earlier = Reference(problem, start_from) if start_from else run.reference if stay_near else None
+    with ThreadPoolExecutor(1) as pool:
+        future = pool.submit(_optimise, run, time_limit, earlier)
+        try:
+            said, when = None, 0.0
+            while True:
+                is_done = future.done()
+                if (news := (run.note, run.message, run.score[:2])) != said or timer.now() > when + _REPORT_SECONDS:
+                    on_progress(_progress(run, time_limit))
+                    said, when = news, timer.now()
+                if is_done:
+                    return future.result()
+                wait([future], _POLL_SECONDS)
+        finally:
+            run.abandoned = True
+
+
+def _goals(problem: Problem) -> list[Goal]:
     goals: list[Goal] = []
-    for name in project.objectives:
+    for name in problem.project.objectives:
         goals += [Goal(name, r) for r in range(len(problem.trades))] if name == "levelling" else [Goal(name)]
-    run = Run(problem, [*goals, NEARNESS], Reference(problem, stay_near), timer, seed, stop or Event())
-    run.raise_bound(DURATION, run.shortest)
-    greedy = Greedy(run, Lister(Layout(problem), problem.size > 40 and compiled.is_ready("schedule_list")))
-    if earlier := start_from or stay_near:
-        reference = Reference(problem, earlier)
-        run.offer(Solution(problem, reference.start, reference.mode))
-        if listed := greedy.follow(reference, 0):
-            run.offer(listed.solution)
-    for recipe in greedy.first_recipes():
-        if (listed := greedy.build(recipe)) and run.offer(listed.solution):
-            break
-    whole = Stage(run, run.goals[0], time_limit)
-    if problem.size > 40:
-        greedy.tune(whole.part(0.6), recipe, np.random.default_rng(seed), 300)
-    for goal in run.goals:
-        if problem.size <= 40 or run.best is None:
-            on_progress(Progress("solving", f"Improving {goal.name}", min(1, timer.now() / time_limit)))
-            exact.prove(Stage(run, goal, time_limit).part(0.5, 2), 1 if repeatable else os.cpu_count() or 1)
-    if run.is_infeasible:
-        raise InfeasibleError("The links, limits and dates.")
+    return [*goals, NEARNESS]
+
+
+def _progress(run: Run, time_limit: float) -> Progress:
+    best, fraction = run.best, min(1.0, run.timer.now() / time_limit)
+    figures = (best.duration, round(run.problem.money(best.cost), 2)) if best else (None, None)
+    return Progress("solving", run.note or run.message, fraction, *figures)
+
+
+def _optimise(run: Run, time_limit: float, earlier: Reference | None) -> SearchResult:
+    problem = run.problem
+    run.shortest = bounds.shortest_duration(problem)
+    if conflicts := plain_conflicts(problem, run.shortest):
+        raise InfeasibleError(*conflicts)
+    run.floors = {DURATION: run.shortest, COST: bounds.least_cost(problem, run.shortest)}
+    goals, strategy = run.goals, Strategy(run)
+    unbounded = _first_unbounded(run)
+    if unbounded is not None:
+        run.set_goals([*run.before(unbounded), DURATION, NEARNESS])
+    strategy.begin(earlier)
     if run.best is None:
-        raise NoScheduleError("No schedule was found in time.")
-    levelling = {
-        limit.resource.id: Bound(float(run.bound(goal := Goal("levelling", r))), goal in goals and run.is_proven(goal))
-        for r, limit in enumerate(problem.trades)
-    }
-    return SearchResult(
-        run.best.placements(),
-        Bound(float(run.bound(DURATION)), DURATION in goals and run.is_proven(DURATION)),
-        Bound(problem.money(float(run.bound(COST))), COST in goals and run.is_proven(COST)),
-        levelling,
-    )
+        strategy.find_first(Stage(run, run.goals[0], time_limit))
+    if run.is_infeasible:
+        run.message = "No schedule exists: looking for the reason"
+        raise InfeasibleError(*searched_conflicts(Stage(run, DURATION, time_limit)))
+    if run.best is None:
+        raise NoScheduleError(_no_schedule(run, time_limit, strategy.nearest_miss))
+    if unbounded is not None:
+        _pursue_goals(strategy, Stage(run, DURATION, time_limit).part(0.4).until, run.goals[:-1])
+        run.last_day = LEVELLING_STRETCH * run.best.duration
+        run.set_goals(goals)
+        if earlier is not None:
+            strategy.begin(earlier)
+    elif problem.network.deadline is not None:
+        run.last_day = problem.network.deadline
+    _pursue_goals(strategy, time_limit, goals)
+    strategy.tidy()
+    return _result(run)
+
+
+def _first_unbounded(run: Run) -> Goal | None:
+    """Any schedule gets more level by taking longer, so something has to limit the duration."""
+    for goal in run.goals:
+        if goal == DURATION or (goal == COST and run.problem.day_cost) or run.problem.network.deadline is not None:
+            return None
+        if goal.name == "levelling":
+            return goal
+    return None
+
+
+def _pursue_goals(strategy: Strategy, until: float, goals: list[Goal]) -> None:
+    """Time that one goal does not need goes to those after it, and then back to the first that is not proven."""
+    run = strategy.run
+    for is_first_round in (True, False):
+        for number, goal in enumerate(goals):
+            stage = Stage(run, goal, until)
+            if stage.is_over or (goal == NEARNESS and not is_first_round and not run.reference.known.any()):
+                continue
+            run.message = _describe(run, goal)
+            shares = [_share(run, later) for later in goals[number:] if later == goal or not run.is_proven(later)]
+            part = stage.part(shares[0] / sum(shares))
+            if goal == NEARNESS and not run.reference.known.any():
+                strategy.settle_ties(part.part(1, 0.3))
+            else:
+                strategy.pursue(part)
+
+
+def _share(run: Run, goal: Goal) -> float:
+    if goal == NEARNESS:
+        return _NEAR if run.reference.known.any() else _TIDY
+    names = list(dict.fromkeys(other.name for other in run.goals))
+    parts = [1 / (2 + other.trade) for other in run.goals if other.name == goal.name]
+    return _SHARES[names.index(goal.name)] / (2 + goal.trade) / sum(parts)
+
+
+def _describe(run: Run, goal: Goal) -> str:
+    if goal.name == "levelling":
+        return "Levelling the crews"
+    if goal == NEARNESS:
+        return "Keeping to the earlier schedule" if run.reference.known.any() else "Closing gaps"
+    return "Shortening the schedule" if goal == DURATION else "Lowering the cost"
+
+
+def _no_schedule(run: Run, time_limit: float, nearest_miss: int | None) -> str:
+    if run.stop.is_set():
+        return "The search was stopped before it had a schedule."
+    message = f"No schedule was found in {time_limit:g} s, but one may exist. Allow more time, or ease a limit or date."
+    if nearest_miss is not None and (deadline := run.problem.network.deadline) is not None and nearest_miss > deadline:
+        message += f" The shortest found takes {nearest_miss} working days, and the deadline allows {deadline}."
+    return message
+
+
+def _result(run: Run) -> SearchResult:
+    assert run.best is not None
+    problem = run.problem
+
+    def bound(goal: Goal) -> Bound:
+        value = float(run.bound(goal))
+        return Bound(problem.money(value) if goal == COST else value, goal in run.goals and run.is_proven(goal))
+
+    levelling = {limit.resource.id: bound(Goal("levelling", r)) for r, limit in enumerate(problem.trades)}
+    return SearchResult(run.best.placements(), bound(DURATION), bound(COST), levelling)

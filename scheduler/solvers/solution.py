@@ -38,14 +38,18 @@ class Solution:
         """By trade, the levelling index times the duration squared, which is a whole number."""
         return np.abs(self.use * self.duration - self.use.sum(axis=1, keepdims=True)).sum(axis=1).tolist()  # type: ignore[no-any-return]
 
-    def claims(self) -> tuple[Ints, Ints, Ints]:
-        """For each claim its first day, its end, and its amount by store. What is used up ends after the last day."""
+    def claims(self, never: int) -> tuple[Ints, Ints, Ints]:
+        """For each claim its first day, its end, and its amount by store. What is used up ends on `never`."""
         problem = self.problem
         holder, until, store, slot = np.array(problem.claims, np.int64).reshape(-1, 4).T
-        end = np.where(until == NEVER, self.duration + 1, np.maximum(self.finish[holder], self.finish[until]))
+        end = np.where(until == NEVER, never, np.maximum(self.finish[holder], self.finish[until]))
         amounts = np.zeros((len(holder), len(problem.stores)), np.int64)
         amounts[np.arange(len(holder)), store] = problem.claimed[self.mode[holder], slot]
         return self.start[holder], end, amounts
+
+    def mirrored(self) -> "Solution":
+        """The same with time running backwards."""
+        return Solution(self.problem, self.duration - self.finish, self.mode)
 
     def is_valid(self) -> bool:
         return self._keeps_dates() and self._keeps_links() and self._keeps_limits() and self._keeps_groups()
@@ -86,7 +90,7 @@ class Solution:
             return False
         rows = list(zip(problem.trades, self.use, strict=True))
         if problem.stores:
-            rows += zip(problem.stores, daily_sum(*self.claims(), self.duration + 1), strict=True)
+            rows += zip(problem.stores, daily_sum(*self.claims(self.duration + 1), self.duration + 1), strict=True)
         return all((use <= limit.daily(len(use))).all() for limit, use in rows)
 
     def _keeps_groups(self) -> bool:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from scheduler.solvers.kernels.placing import Draft, Site, Tables
-from scheduler.solvers.network import LAST_DAY, Arc
+from scheduler.solvers.network import CALENDAR_DAYS, LAST_DAY, Arc
 from scheduler.solvers.problem import NEVER, Ints, Problem
 from scheduler.solvers.solution import daily_sum
 
@@ -25,9 +25,8 @@ ACTIVITY = _record(
 MODE = _record("duration method first_pace paces_end")
 ARC = _record("other lag from_finish to_finish elapsed orders")
 CLAIM = _record("holder until store slot")
-ROW = _record("mode start finish place freedom held_until broken due")
+ROW = _record("mode start finish place freedom held_until broken due allowed")
 
-_CALENDAR_DAYS = 8000
 _WORD_BITS = 63
 
 
@@ -84,7 +83,7 @@ class Layout:
         lags = network.last_date + sum(max(arc.lag, 0) + 1 for arc in network.arcs)
         days = lags + sum(network.longest)
         if network.has_calendar:
-            days = min(days, max(_CALENDAR_DAYS, lags + sum(network.shortest)))
+            days = min(days, max(CALENDAR_DAYS, lags + sum(network.shortest)))
         return min(days + 16, LAST_DAY)
 
     def _describe_activities(self) -> None:

@@ -151,7 +151,10 @@ def set_mode(tables: Tables, draft: Draft, j: int, mode: int) -> None:
 
 
 def place(tables: Tables, site: Site, draft: Draft, j: int) -> bool:
-    """Give an activity its first possible start and, if it may choose, the mode with the least finish plus price."""
+    """Give an activity its first possible start and, if it may choose, the mode with the least finish plus price.
+
+    To finish before the day that it is `allowed` earns nothing.
+    """
     row, activity = draft.rows[j], tables.activities[j]
     first, end = row.mode, row.mode + 1
     if row.freedom == ANY_PACE:
@@ -165,7 +168,7 @@ def place(tables: Tables, site: Site, draft: Draft, j: int) -> bool:
             ready = first_by_links(tables, draft.rows, j, duration)
         last = site.free.shape[1] - 1 - duration
         if best_mode >= 0:
-            last = min(last, int(min(best - price, 1e9)) - duration)
+            last = min(last, int(min(best - price, 1e9)) - duration) if row.allowed + price < best else -1
         if mode != row.mode:
             for budget in range(len(draft.spare)):
                 if tables.take[mode, budget] - tables.take[row.mode, budget] > max(draft.spare[budget], 0):
@@ -174,7 +177,8 @@ def place(tables: Tables, site: Site, draft: Draft, j: int) -> bool:
             continue
         day = first_by_stock(tables, site, j, mode, ready) if activity.releases > activity.claims else ready
         day = first_by_crews(tables, site.free, mode, duration, day, last)
-        value = day + duration + price + 1e3 * max(0, day - activity.last_start, day + duration - activity.last_finish)
+        value = max(day + duration, row.allowed) + price
+        value += 1e3 * max(0, day - activity.last_start, day + duration - activity.last_finish)
         if day != NO_DAY and value < best:
             best, best_mode, row.start, row.finish = value, mode, day, day + duration
     if best_mode >= 0 and best_mode != row.mode:

@@ -1,0 +1,65 @@
+"""Lower bounds that take no search."""
+
+import numpy as np
+
+from scheduler.solvers.network import LAST_DAY
+from scheduler.solvers.problem import Ints, Limit, Problem
+
+_THRESHOLDS = 60
+
+
+def shortest_duration(problem: Problem) -> int:
+    """The longest path or, if that is more, the time that the busiest trade or stock needs."""
+    return max([max(problem.network.earliest), *(days for _, days in busy_days(problem))])
+
+
+def busy_days(problem: Problem) -> list[tuple[Limit, int]]:
+    """For each trade and stock: work that cannot begin before some day, and is followed by at least so many days of
+    other work, must fit in between. Activities that each need over half of a resource cannot overlap at all.
+    """
+    network = problem.network
+    heads, tails = np.array(network.earliest[::2]), np.array(network.tails)
+    found = []
+    for r, limit in enumerate(problem.trades):
+        alone = problem.duration * limit.peak * (2 * problem.crew[:, r] > limit.peak)
+        works = (problem.least(problem.work[:, r]), problem.least(alone))
+        found.append((limit, max(_days_needed(limit, heads, tails, work) for work in works)))
+    for store, limit in enumerate(problem.stores):
+        if holds := [claim for claim in problem.claims if claim.store == store and claim.until >= 0]:
+            holders, untils, _, slots = np.array(holds).T
+            amounts = problem.least(problem.claimed)[holders, slots].astype(float)
+            spans = np.array(
+                [
+                    network.least_span(holder, until)
+                    for holder, until in zip(holders.tolist(), untils.tolist(), strict=True)
+                ]
+            )
+            after = np.minimum(tails[holders], tails[untils])
+            works = (amounts * spans, spans * float(limit.peak) * (2 * amounts > limit.peak))
+            found.append((limit, max(_days_needed(limit, heads[holders], after, work) for work in works)))
+    return found
+
+
+def least_cost(problem: Problem, shortest: int) -> int:
+    """Every activity in its cheapest mode, and the set-up of methods that some activity cannot do without."""
+    lowest, highest = problem.least(problem.method), -problem.least(-problem.method)
+    return int(problem.setup[np.unique(lowest[lowest == highest])].sum()) + problem.day_cost * shortest
+
+
+def _days_needed(limit: Limit, heads: Ints, tails: Ints, work: Ints) -> int:
+    heads, tails, work = heads[work > 0], tails[work > 0], work[work > 0]
+    if not len(work):
+        return 0
+    firsts, lasts = (
+        np.unique(np.quantile(days, np.linspace(0, 1, _THRESHOLDS), method="lower")) for days in (heads, tails)
+    )
+    grid = np.zeros((len(firsts), len(lasts)))
+    np.add.at(grid, (np.searchsorted(firsts, heads, "right") - 1, np.searchsorted(lasts, tails, "right") - 1), work)
+    grid = grid[::-1, ::-1].cumsum(axis=0).cumsum(axis=1)[::-1, ::-1] * (1 - 1e-9)
+    # All that the resource offers before each day, up to the last step. From there on it rises evenly.
+    steady = int(max(limit.days[-1], firsts[-1]))
+    offered = np.concatenate(([0], limit.daily(steady).astype(float).cumsum()))
+    wanted = grid + offered[firsts, None]
+    beyond = steady + np.ceil((wanted - offered[-1]) / max(limit.amounts[-1], 1e-9))
+    ends = np.where(wanted > offered[-1], beyond, np.searchsorted(offered, wanted))
+    return int(min(np.where(grid > 0, ends + lasts, 0).max(), LAST_DAY + 1))

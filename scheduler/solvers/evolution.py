@@ -1,0 +1,74 @@
+"""Running the genetic algorithm, for the shortest duration of a project of up to a few hundred activities."""
+
+import numpy as np
+
+from scheduler.solvers import compiled
+from scheduler.solvers.kernels.evolving import Breeding, Population
+from scheduler.solvers.kernels.placing import IMPOSSIBLE
+from scheduler.solvers.problem import Floats, Problem
+from scheduler.solvers.relaxation import Relaxed
+from scheduler.solvers.run import Stage
+from scheduler.solvers.sequencing import sequence
+from scheduler.solvers.solution import Solution
+from scheduler.solvers.tables import Layout
+
+_PLACINGS_A_CALL = 40_000
+_SECONDS_A_PLACING = 4e-7
+
+
+def evolve(stage: Stage, layouts: list[Layout], relaxed: Relaxed | None, random: np.random.Generator) -> None:
+    """One population, over the whole of the stage. Its members must differ at first, and less so as time runs out."""
+    run, problem, length = stage.run, stage.run.problem, stage.left
+    size, has_modes = problem.size, len(problem.duration) > problem.size
+    is_mirrored = bool(random.integers(2))
+    onward, back = layouts[is_mirrored], layouts[not is_mirrored]
+    count = int(np.clip(80 * (length * 100 / size) ** 0.5, 30, 300))
+    people = _first_population(problem, count, relaxed, is_mirrored, random)
+    draft, empty, site = back.draft(np.arange(size), problem.first_mode[:-1]), back.empty_site(), back.empty_site()
+    draft.price[:] = people.price
+    children, widest = max(1, _PLACINGS_A_CALL // size), 0.4 * problem.duration[people.mode[0]].sum()
+    while not stage.is_over:
+        spacing = widest * max(0.0, 1.1 * stage.left / length - 0.1)
+        breeding = Breeding(children, spacing, 2.0, 1.0 * has_modes, 0.6 * has_modes, 0.15)
+        compiled.kernel("evolve")(onward.tables, back.tables, empty, site, draft, people, breeding)
+        run.timer.charge(_SECONDS_A_PLACING * children * size)
+        durations = (people.start + problem.duration[people.mode]).max(axis=1)
+        is_sound = people.fitness - 0.15 * people.price[people.mode].sum(axis=1) < durations + 1e-6
+        member = np.argmin(np.where(is_sound, durations, np.inf))
+        if is_sound[member] and (run.best is None or durations[member] < run.best.duration):
+            solution = Solution(problem, people.start[member].astype(np.int64), people.mode[member].astype(np.int64))
+            run.offer(solution.mirrored() if is_mirrored else solution)
+
+
+def _first_population(
+    problem: Problem, count: int, relaxed: Relaxed | None, is_mirrored: bool, random: np.random.Generator
+) -> Population:
+    """Modes are drawn from the relaxation's mix, and lists by the latest finish with more or less noise."""
+    share = 0.15 + (relaxed.share if relaxed else np.zeros(len(problem.duration)))
+    orders, modes = np.zeros((2, count, problem.size), np.int32)
+    for member in range(count):
+        modes[member] = mode = problem.best_modes(-share * np.sqrt(random.random(len(share))))
+        if member % 50 == 0:
+            latest = np.array(problem.network.latest(0, problem.duration[mode].tolist())[1::2])
+        if member < 40:
+            noise = random.normal(0, 0.7 * random.random() * latest.std(), problem.size)
+            order = sequence(problem, latest + noise, mode)
+            orders[member] = order if is_mirrored else order[::-1]
+        else:
+            orders[member] = orders[member % 40]
+    return Population(
+        order=orders,
+        mode=modes,
+        start=np.zeros_like(modes),
+        fitness=np.full(count, IMPOSSIBLE),
+        price=_price(problem, relaxed),
+        fine=1 / problem.budget_step,
+        dice=random.integers(2**31, size=1),
+    )
+
+
+def _price(problem: Problem, relaxed: Relaxed | None) -> Floats:
+    """Resources that the relaxation finds plentiful still count a little."""
+    weights = np.repeat([0.1, 0.03], [len(problem.trades), len(problem.budgets)]) / max(len(problem.trades), 1)
+    price = problem.shares @ weights + (relaxed.price if relaxed else 0)
+    return price - problem.least(price)[problem.activity]  # type: ignore[no-any-return]

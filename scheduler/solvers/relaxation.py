@@ -1,0 +1,66 @@
+"""A linear programme in which an activity may mix its modes, and crews limit only the total of each trade's work.
+
+Its optimum is a lower bound, its mix of modes a good guess, and its dual values say what each resource is worth.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scheduler.solvers.problem import Floats, Problem
+
+
+class Relaxed(NamedTuple):
+    """`bound` and `price` are in the unit of the objective: days, or the search's unit of cost."""
+
+    bound: float
+    share: Floats  # by mode
+    price: Floats  # by mode: the worth of the resources that it uses
+
+
+def relax(problem: Problem, for_cost: bool, lengths: tuple[int, int], seconds: float) -> Relaxed | None:
+    """Minimise duration or cost for a duration within `lengths`. None if there is no answer in time, or none at all."""
+    from ortools.linear_solver import linear_solver_pb2, pywraplp
+
+    network, modes = problem.network, len(problem.duration)
+    request = linear_solver_pb2.MPModelRequest(solver_type=linear_solver_pb2.MPModelRequest.GLOP_LINEAR_PROGRAMMING)
+    request.solver_time_limit_seconds = min(max(seconds, 1e-3), 1e6)
+    variable, constraint = request.model.variable.add, request.model.constraint.add
+    scale = max(float(problem.cost.max()), problem.day_cost, 1) if for_cost else 1
+    for cost in (problem.cost / scale * for_cost).tolist():
+        variable(lower_bound=0, objective_coefficient=cost)
+    for first, last in zip(network.earliest, network.not_after, strict=True):
+        variable(lower_bound=first, upper_bound=last)
+    end = modes + 2 * problem.size
+    variable(
+        lower_bound=lengths[0],
+        upper_bound=lengths[1],
+        objective_coefficient=problem.day_cost / scale if for_cost else 1,
+    )
+
+    trades, uses = len(problem.trades), problem.shares
+    for k, use in enumerate(uses.T):
+        users = np.flatnonzero(use)
+        is_trade = k < trades
+        most = 0 if is_trade else (problem.budget / problem.budget_step)[k - trades]
+        constraint(upper_bound=most, var_index=[*users.tolist(), end], coefficient=[*use[users].tolist(), -is_trade])
+    durations = problem.duration.tolist()
+    for j in range(problem.size):
+        own, start = problem.modes_of(j), modes + 2 * j
+        constraint(lower_bound=1, upper_bound=1, var_index=own, coefficient=[1] * len(own))
+        days = [*durations[own.start : own.stop], 1, -1]
+        constraint(lower_bound=0, upper_bound=0, var_index=[*own, start, start + 1], coefficient=days)
+        if not network.is_followed[j]:
+            constraint(lower_bound=0, var_index=[end, start + 1], coefficient=[1, -1])
+    for arc in network.arcs:
+        lag = network.least_lag(arc)
+        constraint(lower_bound=lag, var_index=[modes + arc.target, modes + arc.source], coefficient=[1, -1])
+
+    response = linear_solver_pb2.MPSolutionResponse()
+    pywraplp.Solver.SolveWithProto(request, response)
+    if response.status != linear_solver_pb2.MPSOLVER_OPTIMAL:
+        return None
+    worth = np.abs(response.dual_value[: uses.shape[1]])
+    # The margin is for the rounding of the simplex method.
+    bound = (response.objective_value * (1 - 1e-6) - 1e-5) * scale
+    return Relaxed(bound, np.array(response.variable_value[:modes]), uses @ worth * scale)

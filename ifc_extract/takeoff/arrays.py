@@ -1,6 +1,7 @@
 """Array types and the few array idioms that the take-off shares."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,7 +46,7 @@ def ranges(starts: Integers, counts: Integers) -> Integers:
 def batches(sizes: Integers, limit: int) -> Iterator[slice]:
     """Consecutive slices whose sizes add up to about `limit`, which bounds the memory of work on whole arrays."""
     edges = [0, *(np.flatnonzero(np.diff(starts_of(sizes) // limit)) + 1).tolist(), len(sizes)]
-    return (slice(a, b) for a, b in zip(edges, edges[1:], strict=False) if b > a)
+    return (slice(a, b) for a, b in pairwise(edges) if b > a)
 
 
 def groups(keys: Integers) -> Iterator[tuple[int, Integers]]:

@@ -10,6 +10,7 @@ from ifc_extract.takeoff.authored import AuthoredQuantities
 from ifc_extract.takeoff.body import Body
 from ifc_extract.takeoff.boxes import Boxes
 from ifc_extract.takeoff.classification.classifier import Classifier, Shape
+from ifc_extract.takeoff.classification.template_precast import recast_if_monolithic
 from ifc_extract.takeoff.kinds import BULK, COUNTED, STRUCTURE
 from ifc_extract.takeoff.meshing.entities import Entity
 from ifc_extract.takeoff.meshing.kernel import Kernel
@@ -210,6 +211,7 @@ class _Collector:
             *self._model.findings,
             *settle_storey_heights(self._tree.storeys, self._tree.stated, elements),
             *(found for note, noted in self._noted.items() for found in findings_by_file(*_NOTES[note], noted)),
+            *recast_if_monolithic(elements),
             *self._classifier.findings(),
             *self._authored.findings(),
         ]

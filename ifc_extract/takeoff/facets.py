@@ -49,7 +49,7 @@ class Facets:
 
 
 def facets_of(solids: Sequence[Floats], headings: Floats) -> Facets:
-    """Group each solid's triangles by plane. On a level face u runs along the solid's heading, otherwise it is level."""
+    """Group each solid's triangles by plane. u is level, and on a level face it runs along the solid's heading."""
     counts = np.array([len(triangles) for triangles in solids])
     triangles = np.concatenate(solids)
     owner = np.repeat(np.arange(len(solids)), counts)

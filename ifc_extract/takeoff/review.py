@@ -32,7 +32,7 @@ def review(pieces: Sequence[Piece], drawn: Sequence[DrawnStorey], settings: Take
         ),
         (
             "wrong-storey",
-            f"These elements are in no storey, or are over {_WRONG_STOREY:g} m from theirs. Their geometry places them.",
+            f"These elements are in no storey, or over {_WRONG_STOREY:g} m from theirs. Their geometry places them.",
             [piece.element for piece in _misplaced(pieces)] if drawn else [],
         ),
     ]

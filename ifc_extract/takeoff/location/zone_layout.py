@@ -23,7 +23,7 @@ def lay_out_zones(pieces: Sequence[Piece], floor: shapely.Geometry, count: int) 
     local = shapely.transform(floor, lambda points: (points - origin) @ turn.T)
     corners = (boxes.plan_corners - origin) @ turn.T
     obstacles = np.stack([corners.min(axis=1), corners.max(axis=1)], axis=1)
-    everything = np.array(local.bounds).reshape(2, 2) + [[-_BEYOND], [_BEYOND]]
+    everything = np.array(local.bounds).reshape(2, 2) + np.array([[-_BEYOND], [_BEYOND]])
     cells = _cut(everything, shapely.make_valid(local), count, obstacles)
     zones = shapely.transform([shapely.box(*cell.ravel()) for cell in cells], lambda points: points @ turn + origin)
     return {f"Zone {number}": zone for number, zone in enumerate(zones, 1)}

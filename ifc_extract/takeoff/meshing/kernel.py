@@ -58,7 +58,7 @@ class Kernel:
             *(entity.HasOpenings if entity.is_a("IfcElement") else ()),
         ]
         members = {member.id(): member for root in roots for member in self._ifc.traverse(root) if member.id()}
-        lines = ";\n".join(member.to_string(True) for member in members.values())
+        lines = ";\n".join(map(_line, members.values()))
         return _FILE.format(schema=self._ifc.schema_identifier, lines=lines)
 
     def _ask(self, text: str, entity_id: int) -> tuple[Floats, Integers] | str:
@@ -87,3 +87,9 @@ class Kernel:
         if process:
             with suppress(OSError), process:  # closes the pipes, and waits
                 process.kill()
+
+
+def _line(entity: Entity) -> str:
+    """Some authors write * for a name that is not set, and the kernel then drops the element."""
+    line: str = entity.to_string(True)
+    return line.replace(",*", ",$") if entity.is_a("IfcRoot") else line

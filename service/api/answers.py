@@ -9,7 +9,7 @@ from scheduler.document import Value
 from scheduler.progress import Progress
 from scheduler.whatif.results import Ranking, Tradeoff
 from service.api.context import service
-from service.jobs.records import Failure, Job, PlanKind, Status, Summary
+from service.jobs.records import Failure, Job, PlanKind, Status, StudyKind, Summary
 
 
 class JobStatus(Value):
@@ -34,6 +34,7 @@ class PlanStatus(JobStatus):
     kind: PlanKind
     parent: str | None = Field(None, description="The id of the plan that it was made from, while that exists.")
     summary: Summary | None = None
+    studies: list[StudyKind] = Field(description="Those that have been asked for.")
 
 
 class Plans(Value):
@@ -90,7 +91,9 @@ def job_status(job: Job) -> JobStatus:
 
 
 def plan_status(job: Job) -> PlanStatus:
-    return PlanStatus(**_common(job), **{"name": job.name, "kind": job.kind}, parent=job.parent_id, summary=job.summary)
+    studies = sorted(service().store.studies(job.id)) if job.status == "done" else []
+    own = {"name": job.name, "kind": job.kind, "parent": job.parent_id, "summary": job.summary, "studies": studies}
+    return PlanStatus.model_validate(_common(job) | own)
 
 
 def _common(job: Job) -> dict[str, Any]:

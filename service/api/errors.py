@@ -29,6 +29,7 @@ STATUSES = {
     503: ("unavailable", "The database does not answer"),
     507: ("disk_full", "The server's disk is full"),
 }
+CUT_OFF = "The upload was cut off, or is malformed. Nothing was stored. Send it again."
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "10"}, 503: {"Retry-After": "10"}}
 
 
@@ -51,10 +52,6 @@ class ApiError(Exception):
     def response(self) -> Response:
         body = Error(error=self.failure).model_dump_json()
         return Response(body, self.status, _HEADERS.get(self.status), mimetype="application/json")
-
-
-def too_large(limit_mb: int) -> ApiError:
-    return ApiError(413, f"The upload is larger than the limit of {limit_mb:,} MB. Send IFC models as .ifczip.")
 
 
 def answer_error(error: Exception) -> Response:

@@ -130,7 +130,7 @@ class Page(Value):
 class OnDate(Value):
     """A day."""
 
-    day: AnyDate = Field(alias="date")
+    date: AnyDate
 
 
 class OneFile(Value):

@@ -14,7 +14,6 @@ from service.api.routing import PREFIX, as_json
 from service.api.uploads import received, request
 from service.jobs.folders import new_id
 from service.jobs.records import Job, Order, Upload
-from service.jobs.store import ConflictError, QueueFullError
 
 
 def time_limit(form: forms.Search, default: float = DEFAULT_TIME_LIMIT) -> float:
@@ -53,9 +52,10 @@ def _queue(order: Order, name: str, parent: Job | None) -> Job:
     try:
         store.folders.keep_uploads(request.scratch, job_id)
         job = store.add(job_id, order, name, parent.id if parent else None)
-    except (OSError, ConflictError, QueueFullError):
-        # After a database error the files stay, since the row may have been written all the same.
-        store.folders.remove(job_id)
+    except Exception as error:
+        # A connection that broke may have written the row all the same, and then the job needs its files.
+        if not getattr(error, "connection_invalidated", False):
+            store.folders.remove(job_id)
         raise
     if job.id != job_id:
         store.folders.remove(job_id)

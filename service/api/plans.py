@@ -14,6 +14,7 @@ from service.api.routing import Routes
 from service.api.uploads import received, received_model
 from service.jobs.records import Order
 from service.saved_plan import QUANTITIES
+from service.whatif.records import REPLAN
 
 routes = Routes("plans")
 
@@ -67,10 +68,12 @@ def delete_plan(id: str) -> Response:
 
 @routes.route("POST", "/plans/{id}/variants", 409, status=202, gives=PlanStatus)
 def create_variant(id: str, form: forms.Variant) -> Response:
-    """Plan again with other settings or quotas, and without measuring again."""
+    """Plan again with other settings or quotas, and without measuring again. Recorded progress is kept."""
     plan = service().finished_plan(id)
     if not (service().folder(plan) / QUANTITIES).is_file():
         _refuse_planning_fields(form)
+    if form.start and (service().folder(plan) / REPLAN).is_file():
+        raise InputError("start: this plan holds work that has begun, so its start cannot move.")
     if form.default_quotas and form.quotas:
         raise InputError("Give 'quotas' or 'default_quotas', but not both.")
     seconds = time_limit(form, plan.ordered.time_limit) if plan.kind != "adopted" else time_limit(form)

@@ -106,7 +106,7 @@ def get_state(id: str, query: forms.OnDate) -> index.State:
     plan = service().finished_plan(id)
     if plan.summary and not plan.summary.start_date:
         raise InputError("This plan has no dates. Give its project a calendar.")
-    return index.find_state(indexed(plan, index.LOOKUP), query.day)
+    return index.find_state(indexed(plan, index.LOOKUP), query.date)
 
 
 @routes.route("GET", "/plans/{id}/exports", 409, *ERRAND_ERRORS)

@@ -11,7 +11,7 @@ from werkzeug.exceptions import RequestEntityTooLarge
 
 from scheduler.document import describe_errors
 from scheduler.errors import InputError
-from service.api.errors import ApiError
+from service.api.errors import CUT_OFF, ApiError
 
 PREFIX = "/api/v1"
 MAX_FIELD_KB = 500
@@ -84,7 +84,7 @@ def _form_fields() -> MultiDict[str, Any]:
     except RequestEntityTooLarge:
         raise ApiError(413, f"A form may have {MAX_PARTS} parts, and {MAX_FIELD_KB} kB in a field of text.") from None
     except ValueError:
-        raise ApiError(400, "The upload was cut off, or is malformed. Nothing was stored. Send it again.") from None
+        raise ApiError(400, CUT_OFF) from None
     for name, file in request.files.items(multi=True):
         # A browser sends an empty file with no name for an input that was left blank.
         if file.filename or file.stream.read(1):

@@ -19,7 +19,7 @@ from scheduler.errors import InputError
 from service.api.access import Access
 from service.api.app import create_app
 from service.api.context import ERRANDS_WAITING
-from service.api.errors import ApiError, too_large
+from service.api.errors import CUT_OFF, ApiError
 from service.api.routing import PREFIX
 from service.api.uploads import lack_of_room
 from service.jobs.folders import DISK_FULL, is_disk_full
@@ -27,6 +27,7 @@ from service.jobs.store import Store
 
 _THREADS = ERRANDS_WAITING + 20
 _SMALL_BODY = 2**14
+_LAST_WORDS = b"HTTP/1.1 400 Bad Request\r\nContent-Type: application/json\r\nContent-Length: %d\r\n\r\n%b"
 
 
 @contextmanager
@@ -49,7 +50,8 @@ def listening(store: Store, access: Access, host: str, port: int) -> Iterator[An
         max_request_body_size=store.config.max_upload_mb * 2**20 + 1,
         ident="ifcplan",
     )
-    server.channel_class = _channel_class(store, access)
+    parser = type("Parser", (_Parser,), {"store": store, "access": access})
+    server.channel_class = type("Channel", (_Channel,), {"parser_class": parser})
     try:
         yield server
     finally:
@@ -67,38 +69,54 @@ class _Refusal:
         return self._response.status, headers, self._response.get_data()
 
 
-def _channel_class(store: Store, access: Access) -> type:
-    class Parser(waitress.parser.HTTPRequestParser):  # type: ignore[misc]
-        error: Any
+class _Parser(waitress.parser.HTTPRequestParser):  # type: ignore[misc]
+    store: Store
+    access: Access
+    error: Any
+    body_rcv: Any
 
-        def received(self, data: bytes) -> int:
-            had_headers = self.headers_finished
-            try:
-                consumed = int(super().received(data))
-                refusal = self._own_error() or (None if had_headers else self._refusal_of_body())
-            except OSError as error:
-                if not is_disk_full(error):
-                    raise
-                refusal = ApiError(507, DISK_FULL)
-            if refusal is None:
-                return consumed
+    def received(self, data: bytes) -> int:
+        had_headers = self.headers_finished
+        try:
+            consumed = int(super().received(data))
+            refusal = self._own_error() or (None if had_headers else self._refusal_of_body())
+        except OSError as error:
+            if not is_disk_full(error):
+                raise
+            refusal = ApiError(507, DISK_FULL)
+        if refusal is None:
+            return consumed
+        self.discard_body()
+        self.error, self.completed, self.expect_continue = _Refusal(refusal), True, False
+        return len(data)
+
+    def discard_body(self) -> None:
+        with suppress(OSError):  # Closing writes out a buffer, which a full disk refuses.
+            self.close()
+        self.body_rcv = None
+
+    def _own_error(self) -> ApiError | None:
+        if isinstance(self.error, waitress.utilities.RequestEntityTooLarge):
+            limit = self.store.config.max_upload_mb
+            return ApiError(413, f"The upload is larger than the limit of {limit:,} MB. Send IFC models as .ifczip.")
+        return ApiError(self.error.code, f"{self.error.reason}: {self.error.body}.") if self.error else None
+
+    def _refusal_of_body(self) -> ApiError | None:
+        if self.body_rcv is None or (self.content_length <= _SMALL_BODY and not self.chunked):
+            return None
+        if refusal := self.access.refusal(self.path, self.headers):
+            return refusal
+        if not self.path.startswith(f"{PREFIX}/"):
+            return ApiError(413, "This address takes no upload.")
+        return lack_of_room(self.store.folders.incoming, self.content_length)
+
+
+class _Channel(waitress.channel.HTTPChannel):  # type: ignore[misc]
+    def handle_close(self) -> None:
+        """A client that stops in the middle of a body may still be listening, so it is told."""
+        if self.request and self.request.body_rcv is not None:
+            self.request.discard_body()
+            body = ApiError(400, CUT_OFF).response().get_data()
             with suppress(OSError):
-                self.close()
-            self.error, self.completed, self.expect_continue, self.body_rcv = _Refusal(refusal), True, False, None
-            return len(data)
-
-        def _own_error(self) -> ApiError | None:
-            if isinstance(self.error, waitress.utilities.RequestEntityTooLarge):
-                return too_large(store.config.max_upload_mb)
-            return ApiError(self.error.code, f"{self.error.reason}: {self.error.body}.") if self.error else None
-
-        def _refusal_of_body(self) -> ApiError | None:
-            if self.body_rcv is None or (self.content_length <= _SMALL_BODY and not self.chunked):
-                return None
-            if refusal := access.refusal(self.path, self.headers):
-                return refusal
-            if not self.path.startswith(f"{PREFIX}/"):
-                return ApiError(413, "This address takes no upload.")
-            return lack_of_room(store.folders.incoming, self.content_length)
-
-    return type("Channel", (waitress.channel.HTTPChannel,), {"parser_class": Parser})
+                self.socket.send(_LAST_WORDS % (len(body), body))
+        super().handle_close()

@@ -124,7 +124,7 @@ def _start_study(plan_id: str, kind: StudyKind, form: forms.Search) -> Response:
 
 
 def _study(plan_id: str, kind: StudyKind) -> Job:
-    if not (study := service().store.study(service().plan(plan_id).id, kind)):
+    if not (study := service().store.studies(service().plan(plan_id).id).get(kind)):
         raise ApiError(404, f"Nobody has asked for the {kind} of this plan. POST to its /{kind} to do so.")
     return study
 

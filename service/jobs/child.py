@@ -7,10 +7,11 @@ import sys
 import tempfile
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from typing import BinaryIO
 
 from scheduler.errors import IfcplanError, InfeasibleError, InputError, NoScheduleError
-from scheduler.progress import Progress
+from scheduler.progress import OnProgress, Progress
 from service.jobs.folders import DISK_FULL, Folders, is_disk_full
 from service.jobs.messages import Assignment, Report
 from service.jobs.records import Failure, Outcome
@@ -34,29 +35,33 @@ def main() -> None:
             outbox.flush()
 
     def on_progress(step: Progress) -> None:
-        send(Report(progress=Progress(step.stage, hide(step.message), step.fraction, step.duration, step.cost)))
+        send(Report(progress=replace(step, message=hide(step.message))))
 
     def await_stop() -> None:
         inbox.readline()
         stop.set()
 
     threading.Thread(target=await_stop, daemon=True).start()
+    # Libraries' own temporary files then go with the job, however it ends.
+    tempfile.tempdir = str(assignment.scratch)
+    send(Report(outcome=outcome_of(assignment, on_progress, stop)))
+    inbox.read()  # The parent ends this process, together with any that it has started.
+
+
+def outcome_of(assignment: Assignment, on_progress: OnProgress, stop: threading.Event) -> Outcome:
+    """Do the work, and turn whatever goes wrong into words for the user."""
     try:
         from service.jobs.tasks import carry_out
 
         assignment.scratch.mkdir(parents=True, exist_ok=True)
-        # Libraries' own temporary files then go with the job, however it ends.
-        tempfile.tempdir = os.environ["TMPDIR"] = str(assignment.scratch)
-        outcome = Outcome(status="done", summary=carry_out(assignment, on_progress, stop))
+        return Outcome(status="done", summary=carry_out(assignment, on_progress, stop))
     except Exception as error:
-        cancelled = isinstance(error, NoScheduleError) and stop.is_set()
-        outcome = Outcome(status="cancelled") if cancelled else Outcome(status="failed", error=explain(error, hide))
-    send(Report(outcome=outcome))
-    inbox.read()  # The parent ends this process, together with any that it has started.
+        if isinstance(error, NoScheduleError) and stop.is_set():
+            return Outcome(status="cancelled")
+        return Outcome(status="failed", error=_explain(error, Folders(assignment.data_dir).hide))
 
 
-def explain(error: Exception, hide: Callable[[str], str]) -> Failure:
-    """An error as a user is told of it."""
+def _explain(error: Exception, hide: Callable[[str], str]) -> Failure:
     if is_disk_full(error):
         return Failure(code="disk_full", message=DISK_FULL)
     if isinstance(error, MemoryError):

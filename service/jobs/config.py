@@ -18,7 +18,7 @@ class Config:
     database_url: str | None = None  # SQLite in the data folder, if absent
     token: str | None = None
     allowed_hosts: tuple[str, ...] = ()
-    max_upload_mb: int = 1024
+    max_upload_mb: int = 1000
     max_time_limit: float = 3600
     max_queue: int = 50
     job_timeout: float = 1800  # seconds that a job may take on top of its search

@@ -25,7 +25,9 @@ STUDY = "result.json"
 DISK_FULL = "The server's disk is full. Delete plans that are no longer needed, or make room, and try again."
 
 _ABANDONED_SECONDS = 24 * 3600
-_OUR_FOLDERS = r"jobs|incoming|[0-9a-f]{12,16}|\.[0-9a-f]{12}|try-\d+|uploads|in|\d+|out|new|plan-inputs|models|quotas"
+_UPLOAD_FOLDER = r"/in(?:/\d+(?=/)|/quotas(?=/))?"
+_PLAN_FOLDER = r"(?:/in)?/out\b(?:/\.\w+/new)?(?:/plan-inputs(?:/models(?=/)|(?:/quotas(?=/))*))?"
+_OUR_FOLDERS = rf"(?:/(?:jobs|incoming)/\w+(?:/try-\d+)?(?:{_PLAN_FOLDER}|{_UPLOAD_FOLDER})?)?(/)?"
 
 
 def new_id() -> str:
@@ -113,6 +115,6 @@ class Folders:
 
     def hide(self, text: str) -> str:
         """A message with our folders taken out of its paths, which leaves the user's own file names."""
-        ours = re.escape(str(self.root)) + rf"(?:[\\/](?:{_OUR_FOLDERS})(?![\w.-]| \w+\.\w))*"
-        text = re.sub(ours + r"([\\/])?", lambda found: "" if found[1] else "the plan", text)
+        ours = re.escape(str(self.root)) + _OUR_FOLDERS.replace("/", r"[\\/]")
+        text = re.sub(ours, lambda found: "" if found[1] else "the plan", text)
         return text.encode("utf-8", "replace").decode("utf-8")

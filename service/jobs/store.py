@@ -44,9 +44,10 @@ class Store:
         with self.engine.connect() as connection:
             return next(iter(select_jobs(connection, jobs.c.id == job_id)), None)
 
-    def study(self, plan_id: str, kind: StudyKind) -> Job | None:
+    def studies(self, plan_id: str) -> dict[str, Job]:
+        """By kind."""
         with self.engine.connect() as connection:
-            return next(iter(select_jobs(connection, jobs.c.parent_id == plan_id, jobs.c.kind == kind)), None)
+            return {job.kind: job for job in select_jobs(connection, jobs.c.parent_id == plan_id, ~_IS_PLAN)}
 
     def plans(self, limit: int, offset: int) -> tuple[list[Job], int]:
         """A page of the plans, newest first, and the number of all."""

@@ -3,6 +3,7 @@
 import zipfile
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 from threading import Event
 from typing import Any
@@ -18,7 +19,8 @@ from service.jobs.folders import STUDY, link_or_copy
 from service.jobs.index import write_index
 from service.jobs.messages import Assignment
 from service.jobs.records import Order, Summary
-from service.saved_plan import Plan
+from service.saved_plan import QUANTITIES, Plan
+from service.whatif.records import replan_of
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,9 @@ def _from_models(task: _Task) -> Plan:
 
 def _variant(task: _Task) -> Plan:
     source = task.source
-    if not Plan(source).quantities.files:
+    if record := replan_of(Plan(source)):
+        return _replan(task, record.as_of)  # The past must stay as it happened.
+    if not (source / QUANTITIES).is_file():
         return pipeline.plan_project(Plan(source).project, task.output, **task.search)
     if task.order.default_quotas and (own := Plan(source).quotas):
         # The pipeline takes over the tables that it finds, so it is shown the folder without them.
@@ -112,12 +116,17 @@ def _from_project(task: _Task) -> Plan:
     return pipeline.plan_project(read_project(task.files("project")[0]), task.output, **task.search)
 
 
-def _replan(task: _Task) -> Plan:
-    assert task.order.as_of is not None
+def _replan(task: _Task, as_of: date | None = None) -> Plan:
+    as_of, quotas = as_of or task.order.as_of, task.quotas()
+    assert as_of is not None
+    if task.order.default_quotas and Plan(task.source).quotas:
+        _write_default_quotas(quotas := task.assignment.scratch / "quotas.xlsx")
     return whatif.replan(
         task.source,
         task.output,
-        as_of=task.order.as_of,
+        as_of=as_of,
+        settings=task.file("settings"),
+        quotas=quotas,
         progress=task.file("progress"),
         models=task.files("model"),
         use_productivity=task.order.use_productivity,
@@ -163,12 +172,16 @@ def _comparison(task: _Task) -> None:
 
 def _quotas(task: _Task) -> None:
     """A plan's own tables in one archive, or else the default workbook."""
-    from ifc_extract.planning.templates import write_default_quotas
-
     if task.assignment.plans and (own := Plan(task.source).quotas):
         _zip(sorted(own.iterdir()), task.output)
     else:
-        write_default_quotas(task.output)
+        _write_default_quotas(task.output)
+
+
+def _write_default_quotas(path: Path) -> None:
+    from service.templates import write_default_quotas
+
+    write_default_quotas(path)
 
 
 def _zip(files: Iterable[Path], target: Path) -> None:

@@ -78,7 +78,7 @@ export function PlanView({ plan, name, loadGeometry, brand, actions, moreTabs = 
       <div key={open.id} class="panel" role="tabpanel" aria-labelledby={`tab-${open.id}`}>
         {open.content()}
       </div>
-      {caveat && (
+      {caveat && open.id !== "basis" && (
         <footer class="caveat">
           <Icon name="warning" />
           <span title={caveat}>{caveat}</span>

@@ -14,7 +14,7 @@ export interface Display {
   topStorey: number | null;
 }
 
-const OUTLINE = "#d3dae1";
+const OUTLINE = "#d6dde4";
 const WAITING = "#efe3bd";
 const HAS_FLOAT = "#2478cc";
 const VARIANCES: Record<Variance, string> = { behind: LIMIT, ahead: "#3aa66a", "on plan": NEUTRAL, new: "#7a5cc7" };
@@ -43,7 +43,7 @@ export function dayPainter(plan: Plan, day: number, display: Display, selected: 
         return [against === "on plan" || against === "new" ? Look.solid : Look.marked, VARIANCES[against]];
       }
     }
-    if (!now.activity) return [outline ? Look.outline : Look.hidden, OUTLINE];
+    if (!now.activity) return [outline ? Look.backdrop : Look.hidden, OUTLINE];
     return [now.state === "under way" ? Look.marked : Look.solid, colourOf(portion, now)];
   };
 }
@@ -70,7 +70,7 @@ export function reviewPainter(plan: Plan, chosen: number[] | null, picked: numbe
   return (portion) => {
     if (portion === picked) return [Look.marked, SELECTED];
     if (!shown) return [Look.solid, materialOf(plan, portion)];
-    return shown.has(portion) ? [Look.solid, "#4d9be0"] : [Look.outline, OUTLINE];
+    return shown.has(portion) ? [Look.solid, "#4d9be0"] : [Look.backdrop, OUTLINE];
   };
 }
 

@@ -2,13 +2,13 @@ import * as three from "three";
 import { OrbitControls } from "three/addons/controls/OrbitControls.js";
 import { findEdges } from "./edges";
 import type { Geometry } from "./geometry";
-import { Look, TEXTURE_WIDTH, edgeMaterial, faceMaterial, seeThroughMaterial } from "./materials";
+import { Look, TEXTURE_WIDTH, materialsFor } from "./materials";
 import { boxAround, pick } from "./picking";
 
 /** How to draw each portion: its look, and its colour as #rrggbb. */
 export type Painter = (portion: number) => [Look, string];
 
-const FIRST_DIRECTION = new three.Vector3(0.75, -1, 0.6).normalize();
+const FIRST_DIRECTION = new three.Vector3(0.7, -1, 0.52).normalize();
 const TURN = Math.PI / 18;
 
 /** A canvas that draws one plan's model, and only when something has changed. */
@@ -127,28 +127,38 @@ export class Viewer {
         .setAttribute("portion", owner)
         .setIndex(new three.BufferAttribute(indices, 1)),
     );
+    const materials = materialsFor(this.texture);
     this.scene.add(
-      new three.Mesh(faces, faceMaterial(this.texture)),
-      new three.LineSegments(edges, edgeMaterial(this.texture)),
-      new three.Mesh(faces, seeThroughMaterial(this.texture)),
+      ...materials.faces.map((each) => new three.Mesh(faces, each)),
+      new three.LineSegments(edges, materials.edges),
     );
+    for (const pass of this.scene.children) pass.frustumCulled = false;
+    this.renderer.sortObjects = false;
   }
 
-  /** Keep the direction of view, and step back until every corner of the box is in it. */
+  /** Keep the direction of view, and go to where the box just fills it. */
   private lookAt(box: three.Box3): void {
     if (box.isEmpty()) return;
     const back = this.camera.position.clone().sub(this.controls.target).normalize();
     const right = this.camera.up.clone().cross(back).normalize();
     const up = back.clone().cross(right);
-    const slope = Math.tan(three.MathUtils.degToRad(this.camera.fov / 2)) * 0.92;
     const half = box.getSize(new three.Vector3()).multiplyScalar(0.5);
+    const slope = Math.tan(three.MathUtils.degToRad(this.camera.fov / 2)) * 0.97;
+    // How far the box reaches from its centre beyond one side of the view, were the camera in that centre.
+    const reach = (side: three.Vector3, sideSlope: number) => {
+      const normal = side.clone().addScaledVector(back, sideSlope);
+      return Math.abs(normal.x) * half.x + Math.abs(normal.y) * half.y + Math.abs(normal.z) * half.z;
+    };
     let distance = 0.1;
-    for (let corner = 0; corner < 8; corner++) {
-      const point = half.clone().multiply(new three.Vector3(...[1, 2, 4].map((bit) => (corner & bit ? 1 : -1))));
-      const reach = Math.max(Math.abs(point.dot(up)), Math.abs(point.dot(right)) / this.camera.aspect);
-      distance = Math.max(distance, point.dot(back) + reach / slope);
-    }
     box.getCenter(this.controls.target);
+    for (const [axis, sideSlope] of [
+      [up, slope],
+      [right, slope * this.camera.aspect],
+    ] as const) {
+      const [one, other] = [reach(axis, sideSlope), reach(axis.clone().negate(), sideSlope)];
+      distance = Math.max(distance, (one + other) / 2 / sideSlope);
+      this.controls.target.addScaledVector(axis, (one - other) / 2);
+    }
     this.camera.position.copy(this.controls.target).addScaledVector(back, distance);
     this.controls.update();
   }

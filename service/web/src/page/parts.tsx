@@ -74,6 +74,7 @@ interface FieldProps {
   value: string | number | undefined;
   onChange: (value: string) => void;
   required?: boolean;
+  disabled?: boolean;
   placeholder?: string;
   min?: string | number;
   max?: string | number;

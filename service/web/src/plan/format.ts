@@ -20,7 +20,7 @@ export function count(amount: number, one: string, many = `${one}s`): string {
   return `${number(amount)} ${amount === 1 ? one : many}`;
 }
 
-export const unitName = (unit = ""): string => unit.replace(/\bm2\b/, "m²").replace(/\bm3\b/, "m³");
+export const unitName = (unit = ""): string => unit.replace(/\bm2\b/g, "m²").replace(/\bm3\b/g, "m³");
 export const quantity = (value: number, unit?: string): string => `${number(value)} ${unitName(unit)}`.trim();
 
 /** "cast_concrete" becomes "Cast concrete". */

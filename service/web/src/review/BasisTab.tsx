@@ -6,7 +6,7 @@ import type { Plan } from "../plan/plan";
 import { Card, Facts } from "../ui/parts";
 import { Table } from "../ui/Table";
 
-const COST_BASES = { paid: "Crews are paid for every day on the job", quota: "Crews are paid the quota's totals" };
+const COST_BASES = { paid: "Crews are paid for whole days", quota: "Crews are paid the quota's totals" };
 
 /** All that the plan takes for granted, and how good it is known to be. */
 export function BasisTab({ plan }: { plan: Plan }) {
@@ -19,7 +19,7 @@ export function BasisTab({ plan }: { plan: Plan }) {
           {assumptions.length > 0 && (
             <ul class="help">
               {assumptions.map((text) => (
-                <li key={text}>{text}</li>
+                <li key={text}>{format.unitName(text)}</li>
               ))}
             </ul>
           )}
@@ -27,7 +27,7 @@ export function BasisTab({ plan }: { plan: Plan }) {
             facts={[
               ["Working week", calendar?.working_week.map(format.words).join(", ")],
               ["Working day", calendar && format.count(calendar.hours_per_day, "hour")],
-              ["Holidays", calendar && (calendar.country ?? "No country's public holidays")],
+              ["Holidays", calendar && (calendar.country ?? "No public holidays")],
               ["Wages", COST_BASES[cost_basis]],
               ["Models", files.map((file) => `${file.name} (${file.ifc_schema})`).join(", ")],
             ]}

@@ -39,7 +39,11 @@ export function FindingsTab(props: ReviewProps) {
               onChoose={setChosen}
               columns={[
                 { title: "What", cell: ({ text, note }) => [text, note && <small>{note}</small>] },
-                { title: "Elements", numeric: true, cell: ({ globalIds }) => format.number(globalIds.length) },
+                {
+                  title: "Elements",
+                  numeric: true,
+                  cell: ({ globalIds }) => (globalIds.length ? format.number(globalIds.length) : "–"),
+                },
               ]}
             />
           )}
@@ -87,7 +91,7 @@ function sectionsOf(plan: Plan): Section[] {
       findings: [...groupBy(skipped, (each) => each.reason)].map(([reason, members]) => ({
         key: `skipped-${reason}`,
         name: "Not measured",
-        text: reason,
+        text: reason.charAt(0).toUpperCase() + reason.slice(1),
         note: unique(members.map((each) => each.ifc_class)).join(", "),
         globalIds: members.map((each) => each.global_id),
         portions: [],

@@ -2,7 +2,7 @@ import { useLayoutEffect, useMemo, useState } from "preact/hooks";
 import { clamp } from "../plan/lists";
 import type { Plan } from "../plan/plan";
 import { isUnderWay } from "../plan/states";
-import { ticks } from "../plan/ticks";
+import { type Tick, ticks } from "../plan/ticks";
 import { useSize } from "../ui/useSize";
 import { GanttLinks } from "./GanttLinks";
 import { GanttRow } from "./GanttRow";
@@ -37,6 +37,10 @@ export function GanttChart({ plan, rows, zoom, selected, cursor, playing, onTogg
   const pageRows = Math.max(1, Math.floor((height - AXIS_HEIGHT) / ROW_HEIGHT));
   const first = Math.max(0, Math.floor(scroll.top / ROW_HEIGHT) - SPARE_ROWS);
   const focus = rows.findIndex((row) => row.key === focusKey);
+
+  const topRow: Row | undefined = rows[Math.round(scroll.top / ROW_HEIGHT)];
+  const headingAbove =
+    plan.places.length > 1 && topRow && topRow.open === undefined ? plan.places[topRow.place].name : null;
 
   function revealRow(index: number, rowsAbove = 0) {
     const element = scroller.current!;
@@ -108,8 +112,9 @@ export function GanttChart({ plan, rows, zoom, selected, cursor, playing, onTogg
   const [marks, daysOff] = useMemo(() => {
     const from = Math.max(0, Math.floor((scroll.left - 100) / scale));
     const to = Math.min(timeline.end - 1, Math.ceil((scroll.left + room) / scale));
+    const fits = (mark: Tick) => (timeline.end - mark.day) * scale + MARGIN > mark.label.length * 7;
     const days = scale < 4 ? [] : Array.from({ length: to - from + 1 }, (_, offset) => from + offset);
-    return [ticks(timeline, scale, from, to), days.filter((each) => timeline.isDayOff(each))];
+    return [ticks(timeline, scale, from, to).filter(fits), days.filter((each) => timeline.isDayOff(each))];
   }, [scale, scroll.left, room]);
   const at = (position: number) => ({ left: `${position * scale}px` });
 
@@ -128,7 +133,7 @@ export function GanttChart({ plan, rows, zoom, selected, cursor, playing, onTogg
       <div class="gantt-sheet" style={{ width: `${Math.floor(names + room * zoom + MARGIN)}px` }}>
         <div class="gantt-head" aria-hidden="true">
           <div class="gantt-name">
-            <span>Activity</span>
+            <span>{headingAbove ?? "Activity"}</span>
             <small>Working days</small>
           </div>
           <div class="gantt-axis" onPointerDown={scrub} onPointerMove={scrub}>

@@ -20,6 +20,7 @@ export function GanttRow({ plan, row, index, scale, selected, focused, onChoose,
   const { activities } = plan.data;
   const isPlace = row.open !== undefined;
   const members = row.activities.map((each) => activities[each]);
+  const fullName = isPlace ? row.name : members[0].name;
   const days = members.reduce((last, each) => Math.max(last, each.finish), 0) - members[0].start;
   const place = ([begin, end]: Span) => ({ left: `${begin * scale}px`, width: `${(end - begin) * scale}px` });
   const length = (activity: number) => activities[activity].finish - activities[activity].start;
@@ -48,12 +49,12 @@ export function GanttRow({ plan, row, index, scale, selected, focused, onChoose,
       aria-level={isPlace || plan.places.length === 1 ? 1 : 2}
       aria-expanded={row.open}
       aria-selected={!isPlace && selected.has(row.activities[0])}
-      aria-label={`${row.name}, ${plan.timeline.spanLabel(row.span)}`}
+      aria-label={`${fullName}, ${plan.timeline.spanLabel(row.span)}`}
       class={`gantt-row ${isPlace ? "place" : ""} ${focused ? "focused" : ""}`}
       style={{ top: `${index * ROW_HEIGHT}px` }}
       onClick={onChoose}
     >
-      <div class="gantt-name" title={row.name}>
+      <div class="gantt-name" title={fullName}>
         {isPlace && <Icon name="chevron" />}
         <span>{row.name}</span>
         <small>{format.number(days)}</small>

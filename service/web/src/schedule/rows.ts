@@ -42,9 +42,19 @@ export function ganttRows(plan: Plan, filter: Filter, isOpen: (place: number) =>
     return { key, name, activities: indices, span, baseline: before.length ? around(before) : undefined, place };
   }
 
+  /** Under its storey's heading, an activity need not name the storey again. */
+  function shortName(index: number): string {
+    const { name, location } = activities[index];
+    const repeated = plan.places.length > 1 ? [location?.building, location?.storey] : [];
+    return repeated.reduce<string>(
+      (text, part) => (part ? `${text}, `.replace(`, ${part}, `, ", ").slice(0, -2) : text),
+      name,
+    );
+  }
+
   return plan.places.flatMap((place, at) => {
     const members = place.activities.filter(matches);
-    const lines = () => members.map((index) => row(`activity-${index}`, activities[index].name, [index], at));
+    const lines = () => members.map((index) => row(`activity-${index}`, shortName(index), [index], at));
     if (plan.places.length === 1 || members.length === 0) return lines();
     const heading = { ...row(`place-${at}`, place.name, members, at), open: isOpen(at) };
     return heading.open ? [heading, ...lines()] : [heading];

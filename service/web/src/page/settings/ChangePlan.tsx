@@ -62,7 +62,14 @@ function EditForm({ job, plan, first }: Props & { first: Edits }) {
           <fieldset>
             <legend>Dates</legend>
             <div class="fields">
-              <Field label="Start" type="date" required value={settings.start} onChange={(start) => set({ start })} />
+              <Field
+                label="Start"
+                type="date"
+                required
+                disabled={plan.data.replan !== null}
+                value={settings.start}
+                onChange={(start) => set({ start })}
+              />
               <Field
                 label="Finish by (optional)"
                 type="date"
@@ -95,7 +102,7 @@ function EditForm({ job, plan, first }: Props & { first: Edits }) {
         <SearchTime value={edits.seconds} onChange={(seconds) => edit({ seconds })} />
         <p class="hint">
           {plan.data.replan
-            ? "The new plan starts afresh, without the progress that was reported."
+            ? "This plan is kept. The progress that was reported carries over."
             : "This plan is kept, and the model is not measured again."}
         </p>
         <Submit state={creation}>Plan again</Submit>

@@ -69,6 +69,7 @@ class Sample(Value):
 
     name: str
     title: str
+    description: str
 
 
 class About(Value):
@@ -84,6 +85,16 @@ class Health(Value):
     """The service and its database answer."""
 
     status: Literal["ok"]
+
+
+SAMPLES = {
+    name: Sample(name=name, title=title, description=description)
+    for name, title, description in (
+        ("frame", "Concrete frame", "A five-storey concrete frame with a core and a brick facade"),
+        ("mixed", "Precast office", "A precast office on piles, with a steel roof"),
+        ("bay", "Concrete bay", "One concrete bay, which is the quickest"),
+    )
+}
 
 
 def job_status(job: Job) -> JobStatus:

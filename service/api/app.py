@@ -1,15 +1,15 @@
 """The app factory, and the routes that describe the service itself."""
 
+import mimetypes
 from functools import cache
 
 import sqlalchemy as sa
 from flask import Flask, Response, jsonify, request
 
-from sample_models import SAMPLES
 from scheduler.solving import DEFAULT_TIME_LIMIT
 from service.api import page, plans, results, whatif
 from service.api.access import Access
-from service.api.answers import About, Health, Sample, ServiceLimits
+from service.api.answers import SAMPLES, About, Health, ServiceLimits
 from service.api.context import Service, service
 from service.api.errors import answer_error
 from service.api.openapi import Json, describe
@@ -34,6 +34,9 @@ _STABLE = (plans.routes, results.routes, whatif.routes, routes)
 
 def create_app(store: Store, access: Access) -> Flask:
     """The WSGI app. It only queues jobs: run `service.jobs.worker.working` beside it, or `ifcplan worker`."""
+    # Windows takes these from its registry, where other programs spoil them, and browsers then refuse the files.
+    for suffix, media_type in ((".js", "text/javascript"), (".css", "text/css"), (".svg", "image/svg+xml")):
+        mimetypes.add_type(media_type, suffix)
     app = Flask(__name__, static_folder=STATIC, static_url_path="/static")
     app.request_class = Request
     app.url_map.merge_slashes = False
@@ -65,7 +68,7 @@ def get_service() -> About:
             upload_mb=config.max_upload_mb, time_limit=config.max_time_limit, queue_length=config.max_queue
         ),
         default_time_limit=min(DEFAULT_TIME_LIMIT, config.max_time_limit),
-        samples=[Sample(name=name, title=name.capitalize()) for name in SAMPLES],
+        samples=list(SAMPLES.values()),
     )
 
 

@@ -38,13 +38,13 @@ class _Schemas(GenerateJsonSchema):
 
 
 def describe(operations: Sequence[Operation], *, needs_token: bool) -> Json:
-    answers = [Error, *(each.gives for each in operations if isinstance(each.gives, type))]
+    answers: list[type[BaseModel]] = [Error, *(each.gives for each in operations if isinstance(each.gives, type))]
     references, definitions = models_json_schema(
         [(model, "validation") for model in dict.fromkeys(answers)],
         ref_template="#/components/schemas/{model}",
         schema_generator=_Schemas,
     )
-    schemas = {model: reference for (model, _), reference in references.items()}
+    schemas = {model: references[model, "validation"] for model in answers}
     paths: dict[str, Json] = {}
     for operation in operations:
         paths.setdefault(operation.path, {})[operation.method.lower()] = _operation(operation, schemas)

@@ -4,10 +4,9 @@ from pathlib import Path
 
 from flask import Response
 
-from sample_models import SAMPLES
 from scheduler.errors import InputError, suggest
 from service.api import forms
-from service.api.answers import Plans, PlanStatus, plan_status
+from service.api.answers import SAMPLES, Plans, PlanStatus, plan_status
 from service.api.context import service
 from service.api.orders import accept_plan, planning_fields, time_limit
 from service.api.routing import Routes
@@ -33,7 +32,7 @@ def create_plan(form: forms.NewPlan) -> Response:
         raise InputError(f"sample: there is no sample '{form.sample[:60]}'.{suggest(form.sample[:60], SAMPLES)}")
     models = [received_model(file) for file in form.model]
     order = Order(kind="models", sample=form.sample, time_limit=time_limit(form), **planning_fields(form, *models))
-    name = f"Sample: {form.sample}" if form.sample else ", ".join(Path(model.name).stem for model in models)[:200]
+    name = SAMPLES[form.sample].title if form.sample else ", ".join(Path(model.name).stem for model in models)[:200]
     return accept_plan(order, form.name or name)
 
 

@@ -112,7 +112,9 @@ def get_state(id: str, query: forms.OnDate) -> index.State:
 @routes.route("GET", "/plans/{id}/exports", 409, *ERRAND_ERRORS)
 def list_exports(id: str) -> index.Exports:
     """The formats that this plan can be written in, and their files."""
-    return index.Exports.load(indexed(service().finished_plan(id), index.EXPORTS))
+    plan = service().finished_plan(id)
+    indexed(plan, index.EXPORTS)
+    return index.find_exports(service().folder(plan))
 
 
 @routes.route("GET", "/plans/{id}/exports/{format}", 409, *ERRAND_ERRORS, gives=_EXPORT_TYPES)

@@ -36,8 +36,8 @@ def listening(store: Store, access: Access, host: str, port: int) -> Iterator[An
     try:
         family, *_, address = socket.getaddrinfo("127.0.0.1" if host == "localhost" else host, port)[0]
         listener = socket.create_server(address[:2], family=family)
-    except OSError as error:
-        reason = (error.strerror or "").partition(" (")[0]
+    except (OSError, UnicodeError) as error:
+        reason = str(getattr(error, "strerror", error)).partition(" (")[0]
         raise InputError(f"Cannot listen on {host}, port {port}: {reason}. Give another --host or --port.") from None
     # The system's temporary folder is often small, or held in memory.
     tempfile.tempdir = str(store.folders.incoming)

@@ -13,7 +13,7 @@ import flask
 from werkzeug.datastructures import FileStorage
 from werkzeug.formparser import FormDataParser
 
-from scheduler.errors import InputError
+from ifc_extract.takeoff.opening import OPENING_BYTES, check_opening
 from service.api.context import service
 from service.api.errors import ApiError
 from service.jobs.folders import DISK_FULL, link_or_copy
@@ -22,8 +22,6 @@ from service.jobs.records import Upload
 # Uploads leave this much room, so that the database and the jobs under way can still write.
 RESERVE_MB = 100
 _NAME_BYTES = 120
-_SNIFFED_BYTES = 2**16
-_ARCHIVE_MARKS = (b"PK", b"\x1f\x8b")
 
 
 class Request(flask.Request):
@@ -91,12 +89,7 @@ def received_model(file: FileStorage) -> Upload:
     """What is plainly not IFC is refused at once. The job's reader judges the rest."""
     upload = received("model", file)
     with (request.scratch / upload.stored).open("rb") as stored:
-        head = stored.read(_SNIFFED_BYTES)
-    if not head:
-        raise InputError(f"{upload.name}: the file is empty. Export the model again.")
-    text = head.replace(b"\0", b"").upper()
-    if b"ISO-10303-21" not in text and b"IFCXML" not in text and not head.startswith(_ARCHIVE_MARKS):
-        raise InputError(f"{upload.name}: this is not an IFC file. Export the model as .ifc or .ifczip.")
+        check_opening(upload.name, stored.read(OPENING_BYTES))
     # The pipeline would take this name for that of a saved take-off.
     return upload.model_copy(update={"name": f"{upload.name}.ifc"}) if upload.name.lower().endswith(".json") else upload
 

@@ -2,6 +2,7 @@
 
 import logging
 import signal
+import socket
 import time
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
@@ -67,7 +68,8 @@ def serve(
         server = running.enter_context(listening(store, access, host, port))
         if workers:
             running.enter_context(working(store, workers))
-        console.print(f"Open http://{f'[{host}]' if ':' in host else host}:{server.effective_port}", style="bold")
+        name = socket.gethostname() if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
+        console.print(f"Open http://{name}:{server.effective_port}", style="bold")
         console.print(f"Plans are kept in {store.folders.root}. Ctrl-C stops the service.")
         server.run()
 

@@ -11,7 +11,7 @@ from pydantic import Field
 
 from ifc_extract.quantities import Kind, Material, Portion
 from scheduler.document import Document, Value
-from scheduler.files import replacing
+from scheduler.files import replacing, write_text
 from scheduler.schedule import ScheduledActivity
 from service.exports import registry
 from service.jobs.folders import CACHE
@@ -23,6 +23,7 @@ GEOMETRY = f"{CACHE}/geometry.gz"
 EXPORTS = f"{CACHE}/exports.json"
 LOOKUP = f"{CACHE}/lookup.sqlite3"
 
+_NOTES = f"{CACHE}/notes-{{}}.txt"
 _SUMMED = ("solid_volume", "volume", "formwork_area", "rebar_mass")
 
 
@@ -82,6 +83,7 @@ class Export(Value):
     title: str
     description: str
     files: list[ExportFile]
+    notes: list[str] = Field([], description="What the format could not hold. They are known once it is written.")
 
 
 class Exports(Document):
@@ -104,6 +106,18 @@ def write_index(plan: Plan) -> None:
             "CREATE TABLE works (element, activity, PRIMARY KEY (element, activity));"
         )
         _fill(lookup, plan)
+
+
+def write_notes(plan: Plan, export: str, notes: list[str]) -> None:
+    write_text(plan.folder / _NOTES.format(export), "\n".join(notes))
+
+
+def find_exports(folder: Path) -> Exports:
+    def with_notes(export: Export) -> Export:
+        path = folder / _NOTES.format(export.format)
+        return export.model_copy(update={"notes": path.read_text("utf-8").splitlines() if path.is_file() else []})
+
+    return Exports(exports=[with_notes(export) for export in Exports.load(folder / EXPORTS).exports])
 
 
 def find_element(path: Path, global_id: str) -> Element | None:

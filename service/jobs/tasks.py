@@ -1,9 +1,12 @@
 """What each kind of order does, in its child process. Each is a call of the same functions that the commands use."""
 
+import logging
+import sys
 import zipfile
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date
+from logging.handlers import BufferingHandler
 from pathlib import Path
 from threading import Event
 from typing import Any
@@ -16,7 +19,7 @@ from scheduler.whatif.results import Tradeoff
 from service import pipeline, whatif
 from service.exports import registry
 from service.jobs.folders import STUDY, link_or_copy
-from service.jobs.index import write_index
+from service.jobs.index import write_index, write_notes
 from service.jobs.messages import Assignment
 from service.jobs.records import Order, Summary
 from service.saved_plan import QUANTITIES, Plan
@@ -159,7 +162,15 @@ def _index(task: _Task) -> None:
 
 def _export(task: _Task) -> None:
     assert task.order.export is not None
-    _zip(registry.export(Plan(task.source), task.order.export, on_progress=task.on_progress), task.output)
+    plan, logger, notes = Plan(task.source), logging.getLogger("service.exports"), BufferingHandler(sys.maxsize)
+    notes.setLevel(logging.WARNING)
+    logger.addHandler(notes)
+    try:
+        files = registry.export(plan, task.order.export, on_progress=task.on_progress)
+    finally:
+        logger.removeHandler(notes)
+    write_notes(plan, task.order.export, [record.getMessage() for record in notes.buffer])
+    _zip(files, task.output)
 
 
 def _progress_sheet(task: _Task) -> None:

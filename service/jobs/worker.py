@@ -10,6 +10,7 @@ import huey
 import huey.consumer
 import sqlalchemy as sa
 
+from scheduler.solvers import compiled
 from service.jobs import leases
 from service.jobs.messages import Assignment
 from service.jobs.records import Job, Outcome
@@ -22,6 +23,8 @@ log = logging.getLogger(__name__)
 @contextmanager
 def working(store: Store, workers: int) -> Iterator[None]:
     """Run so many jobs at once until the block ends. Those that are under way then go back to the queue."""
+    # A job would start this too, but all that a job starts ends with it, which may be too soon.
+    compiled.prepare()
     worker = Worker(store)
     consumer = _Consumer(_TableQueue(worker), workers=workers, periodic=False, max_delay=0.3)
     consumer.start()

@@ -84,7 +84,7 @@ def test_a_full_queue_says_when_to_come_back(serve):
 
 def test_a_file_that_is_not_ifc(unharmed):
     message = unharmed.refusal(422, "plans", model=[MODEL, ("Plan A.ifc", b"%PDF-1.7 a drawing")])
-    assert message.startswith("Plan A.ifc: this is not an IFC file")
+    assert message.startswith("Plan A.ifc: the file is a PDF, not an IFC file")
 
 
 @pytest.mark.parametrize("field", ["model", "quotas", "project"])

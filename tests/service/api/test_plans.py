@@ -6,6 +6,7 @@ import zipfile
 
 import pytest
 
+from sample_models import SAMPLES
 from scheduler import Project, Schedule, check
 from service.templates import write_default_quotas_as_csv
 
@@ -23,6 +24,10 @@ def test_an_upload_is_accepted_and_waits_its_turn(client, bay):
     assert ([plan["id"] for plan in page["plans"]], page["total"]) == ([first.json["id"]], 2)
 
 
+def test_every_sample_is_offered(client):
+    assert {sample["name"] for sample in client.get("service").json["samples"]} == set(SAMPLES)
+
+
 def test_a_finished_plan_passes_the_checker_and_keeps_the_users_file_name(planned):
     schedule = Schedule.from_data(planned.get(f"{planned.plan}/schedule").json)
     assert check(Project.from_data(planned.get(f"{planned.plan}/project").json), schedule) == []
@@ -38,6 +43,9 @@ def test_a_project_is_solved_without_ifc(client, case_2):
     for part in ("quantities", "settings", "exports/ifc"):
         assert client.get(f"{address}/{part}").status_code == 404
     assert "no dates" in client.get(f"{address}/state?date=2027-03-01").json["error"]["message"]
+    assert client.get(f"{address}/exports/p6").status_code == 200
+    notes = {each["format"]: each["notes"] for each in client.get(f"{address}/exports").json["exports"]}
+    assert "has no calendar" in " ".join(notes["p6"])
     assert "IFC models only" in client.refusal(422, f"{address}/variants", start="2027-03-01")
 
 

@@ -2,6 +2,7 @@
 
 import os
 
+from scheduler.solvers import compiled
 from service.cli import main
 from service.jobs import leases, supervisor
 
@@ -9,4 +10,5 @@ if __name__ == "__main__":
     supervisor.CHILD_MODULE = "tests.service.jobs.rigged_child"
     leases.LEASE_SECONDS = float(os.environ.get("RIG_LEASE", 3600))
     leases.LOCAL_LEASE_SECONDS = 0.2
+    compiled.prepare = lambda: None
     main()

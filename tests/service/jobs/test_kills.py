@@ -49,6 +49,8 @@ def test_a_real_plan_survives_the_death_of_the_whole_service_at_each_stage(tmp_p
         rig.hold(stage)
         with running_server(tmp_path / "data", module=RIGGED, env={"RIG_REAL": "1"}) as server:
             address = address or submit(server)
+            wait_for(lambda: rig.marks(stage) or "error" in server.status(address))  # noqa: B023
+            assert rig.marks(stage), server.log
             child = rig.reached(stage)
             server.kill()
             rig.await_death(child)

@@ -14,7 +14,15 @@ MAX_FILE_MB = 1000
 MAX_UNPACKED_MB = 1000
 
 _END = b"END-ISO-10303-21"
-_OTHER_SCRIPTS = ["cp1251", "gb18030", "big5", "cp932", "cp949", "cp1253", "cp1255", "cp1256"]
+# A few names are too little text for statistics, but nearly every model holds one of these words.
+_TELLTALE_WORDS = {
+    "cp1251": "бетон|стен|этаж|уровень|плит|перекрыт|балк|колонн|проект|кирпич|сталь",
+    "gb18030": "混凝土|钢|墙|楼|标高|项目|默认|基础|矩形|结构|[一二三]层",
+    "big5": "混凝土|鋼|牆|樓|樑|專案|預設|基礎|矩形|結構",
+    "cp932": "コンクリート|スラブ|レベル|鉄筋|基礎|構造",
+    "cp949": "콘크리트|기둥|슬래브|기초|철근|레벨",
+}
+_OTHER_SCRIPTS = [*_TELLTALE_WORDS, "cp1253", "cp1255", "cp1256"]
 
 
 def read_content(path: Path) -> tuple[bytes, bool]:
@@ -89,14 +97,21 @@ def _decode(path: Path, data: bytes) -> tuple[str, str | None]:
 
 
 def _guess_code_page(data: bytes) -> str:
-    """Accents stand alone among ASCII letters; other scripts come in runs."""
-    runs = re.findall(rb"[\x80-\xff]+", data)
-    if sum(len(run) for run in runs if len(run) > 2) < sum(map(len, runs)) / 4:
+    sample = b" ".join(dict.fromkeys(re.findall(rb"(?:[\x80-\xff][\x40-\xff]?)+", data)))
+    hits = {
+        code_page: len("".join(re.findall(words, sample.decode(code_page, errors="replace").lower())))
+        for code_page, words in _TELLTALE_WORDS.items()
+    }
+    # Accents stand alone among ASCII letters, whereas other scripts come in runs.
+    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
+    in_runs = 4 * sum(run for run in runs if run > 2) >= sum(runs)
+    if max(hits.values()) > (0 if in_runs else 2):
+        return max(hits, key=hits.__getitem__)
+    if not in_runs:
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    words = dict.fromkeys(re.findall(rb"(?:[\x80-\xff][\x40-\xff]?)+", data))
-    best = from_bytes(b" ".join(words), cp_isolation=_OTHER_SCRIPTS, threshold=1).best()
+    best = from_bytes(sample, cp_isolation=_OTHER_SCRIPTS, threshold=1).best()
     return best.encoding if best else "cp1252"
 
 

@@ -1,5 +1,6 @@
 """An open model, with all that was wrong with its file."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,6 +16,12 @@ from ifc_extract.takeoff.reading.relations import Relations
 from ifc_extract.takeoff.reading.repair import identify
 from ifc_extract.takeoff.reading.units import project_scales
 from scheduler.files import StrPath
+
+_PLACEHOLDER = re.compile(
+    r"(?i)undefined|(default |my |unnamed )?project( name| number)?|projekt(name|nummer)?|project(naam|nummer)"
+    r"|n(om|uméro) d[eu] projet|n(ombre|úmero) del? proyecto|nome( d\w+)?( progetto| projeto)?"
+    r"|(номер|наименование|имя) проекта|项目(编号|名称)|專案(編號|名稱)"
+)
 
 
 @dataclass(frozen=True)
@@ -53,7 +60,7 @@ def open_model(path: StrPath, name: str | None = None) -> Model:
         name=name,
         ifc=ifc,
         source=SourceFile(name=name, ifc_schema=label, authoring_tool=_authoring_tool(ifc)),
-        project_name=(text(project, 2) or None) if project is not None else None,
+        project_name=_project_name(project) if project is not None else None,
         scales=scales,
         relations=Relations(ifc),
         findings=[Finding(topic=topic, message=message, file=name, global_ids=ids) for topic, message, ids in notes],
@@ -128,6 +135,12 @@ def _is_element(declaration: Entity) -> bool:
     while declaration is not None and declaration.name() not in ("IfcElement", "IfcFeatureElement"):
         declaration = declaration.supertype()
     return declaration is not None and declaration.name() == "IfcElement"
+
+
+def _project_name(project: Entity) -> str | None:
+    """Revit puts the project's name in LongName and its number in Name. Both often still hold the template's text."""
+    names = (" ".join(text(project, index).split()) for index in (5, 2))
+    return next((name for name in names if any(map(str.isalpha, name)) and not _PLACEHOLDER.fullmatch(name)), None)
 
 
 def _authoring_tool(ifc: ifcopenshell.file) -> str | None:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-_ENTITY_START = re.compile(rb"(?:^|(?<=;))[ \t]*(?=#\d+\s*=)", re.MULTILINE)
+_ENTITY_START = re.compile(rb"(?:^|(?<=\r)|(?<=\);))[ \t]*(?=#\d+\s*=)", re.MULTILINE)
 _DATA = re.compile(rb"ENDSEC\s*;(?:\s|/\*.*?\*/)*+DATA\s*;", re.DOTALL)
 _HEAD = re.compile(rb"#(\d+)\s*=\s*(\w+)")
 _STRING = rb"'(?:[^']++|'')*+'"

@@ -12,6 +12,7 @@ from ifc_extract.takeoff.reinforcement.hosts import Contains, Lodging, lodge
 from ifc_extract.takeoff.reinforcement.settings import ReinforcementSettings
 
 _SUSPICIOUSLY_LIGHT = 0.25  # of the estimate
+_FAIR_SHARE = 0.3  # of a bar that runs through several members
 _MESSAGES = {
     "light": "The bars in these elements weigh under a quarter of what is usual, so they may be only partly modelled. "
     "The bars were counted. To estimate such elements by ratio, set min_modelled_share.",
@@ -73,7 +74,12 @@ def _share_out(
 ) -> tuple[dict[int, float], dict[int, list[str]], set[_Key]]:
     """The mass and the bars in each portion, and the elements that have bars of their own."""
     homes = [lodging.points_in.most_common(1)[0][0] for _, lodging in lodged]
-    detailed = {_key(portions[home]) for home, (_, lodging) in zip(homes, lodged, strict=True) if lodging.mostly_inside}
+    detailed = {
+        _key(portions[index])
+        for home, (_, lodging) in zip(homes, lodged, strict=True)
+        for index, count in lodging.points_in.items()
+        if lodging.mostly_inside and (index == home or count >= _FAIR_SHARE * lodging.points_in.total())
+    }
     masses: dict[int, float] = defaultdict(float)
     parts = defaultdict(list)
     for home, (bar, lodging) in zip(homes, lodged, strict=True):
@@ -82,7 +88,7 @@ def _share_out(
         for index, count in lodging.points_in.items():
             # The lap that a column's bars leave for the next one does not make that one reinforced.
             key = _key(portions[index])
-            own = key in detailed or key == _key(portions[home]) or 3 * count >= total
+            own = key in detailed or key == _key(portions[home])
             masses[index if own else home] += bar.mass * count / total
     return masses, parts, detailed
 

@@ -55,7 +55,7 @@ class _Easing:
             yield link
             return
         lag = lag_between(link, self.spans[link.predecessor], self.spans[link.successor], self.calendar)
-        pair = f"{self.labels[link.predecessor]} to {self.labels[link.successor]}"
+        pair = f"{self.labels[link.predecessor]} -> {self.labels[link.successor]}"
         if after and lag < link.min_lag:
             if before:
                 self.found["Links that the site did not keep, eased to what happened"].append(pair)

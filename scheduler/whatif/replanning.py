@@ -48,7 +48,8 @@ def replan(standing: Standing, budget: Budget, share: float = 1) -> Replanned:
     limits = {"deadline": deadline, "finish that was adopted": standing.target}
     wanted = {what: day for what, day in limits.items() if day is not None}
     # Levelling is left out: it would move work that is already ordered, for the smallest gain.
-    own = [name for name in project.objectives if name != "levelling"] or project.objectives
+    own: list[Objective] = [name for name in project.objectives if name != "levelling"]
+    own = own or project.objectives
     # How soon the work can end is asked first, since a deadline may be out of reach.
     first, last = FASTEST if wanted else own, own if standing.target is None else CHEAPEST
     kept_back = budget.left * (1 - share)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
 from ifc_extract.tables import Column, Problems, Row, fold, read_table
 from scheduler.errors import InputError, suggest
@@ -13,36 +13,25 @@ from scheduler.whatif.past import advance, as_actual, report_problems
 from scheduler.whatif.status import Actual, Standing
 from service.saved_plan import Plan
 
-_COLUMNS = (
-    Column("Code", ("activity code", "task code", "WBS", "编码")),
-    Column("Id", ("activity id", "task id")),
-    Column("Activity", ("activity name", "task", "task name", "name", "工序")),
-    Column("GlobalId", ("GUID", "IFC GUID", "IFC GlobalId", "element id", "element GlobalId")),
-    Column("Work", ("sort of work",)),
-    Column("Actual start", ("actual start date", "start actual", "act start", "started", "started on", "实际开始")),
-    Column(
-        "Actual finish",
-        ("actual finish date", "actual end", "actual end date", "finish actual", "act finish", "finished", "实际完成"),
-    ),
-    Column(
-        "Per cent complete",
-        (
-            "% complete",
-            "complete",
-            "percent",
-            "pct complete",
-            "percentage complete",
-            "progress",
-            "% done",
-            "完成百分比",
-        ),
-    ),
-    Column("Remaining days", ("remaining duration", "days left", "remaining")),
+_OTHER_HEADINGS = {
+    "Code": "activity code, task code, 编码",
+    "Id": "activity id, task id",
+    "Activity": "task, 工序",
+    "Name": "activity name, task name",
+    "GlobalId": "GUID, IFC GUID, IFC GlobalId, element id, element GlobalId",
+    "Work": "sort of work",
+    "Actual start": "actual start date, start actual, act start, started, started on, 实际开始",
+    "Actual finish": "actual finish date, actual end, actual end date, finish actual, act finish, finished, 实际完成",
+    "Per cent complete": "% complete, percent, pct complete, percentage complete, % done, progress, 完成百分比",
+    "Remaining days": "remaining duration, days left, remaining",
     # Not read, but they show whether the sheet's dates have the day or the month first.
-    Column("Planned start"),
-    Column("Planned finish"),
-)
-_KEYS = ("Code", "Id", "Activity", "GlobalId")
+    "Planned start": "",
+    "Planned finish": "",
+}
+_COLUMNS = [Column(key, others.split(", ")) for key, others in _OTHER_HEADINGS.items()]
+# The columns that may name an activity, each with the field that it is taken for first.
+_FIELD_OF_COLUMN = {"Code": "code", "Id": "id", "Activity": "name", "Name": "name"}
+_KEYS = (*_FIELD_OF_COLUMN, "GlobalId")
 _FIGURES = ("Actual start", "Actual finish", "Per cent complete", "Remaining days")
 
 
@@ -94,12 +83,11 @@ class _Sheet:
         self.earlier_ids, self.problems = earlier_ids, problems
         known = {activity.id for activity in standing.project.activities}
         self.lines = {line.id: line for line in standing.schedule.activities if line.id in known}
-        self.named: list[dict[str, list[str]]] = [defaultdict(list) for _ in range(4)]
+        self.named: dict[str, dict[str, list[str]]] = {field: defaultdict(list) for field in ("code", "id", "name")}
         self.on_element: dict[str, list[ScheduledActivity]] = defaultdict(list)
         for line in self.lines.values():
-            for index, key in enumerate((line.code or "", line.id, line.name or "")):
-                self.named[index][_plain(key)].append(line.id)
-            self.named[3][fold(line.name or "")].append(line.id)
+            for field, by_text in self.named.items():
+                by_text[_plain(getattr(line, field) or "")].append(line.id)
             for element in line.elements:
                 self.on_element[element].append(line)
         self.wholes = {part: row.global_id for row in plan.quantities.elements for part in row.parts}
@@ -110,9 +98,11 @@ class _Sheet:
     def add(self, row: Row, actual: Actual) -> None:
         for problem in report_problems(actual, self.standing, self.as_of):
             self.problems.add(problem)
-        column = next((key for key in _KEYS[:3] if row.text(key)), None)
+        column = next((key for key in _FIELD_OF_COLUMN if row.text(key)), None)
         if element := row.text("GlobalId"):
             self._add_element(row, actual, element, column)
+        elif column and self._element(row.text(column)) in self.on_element:
+            self._add_element(row, actual, row.text(column), None)
         elif column is None:
             if actual != Actual(place=row.place):
                 self.problems.add(f"{row.place}: it names no activity or element. Give a code or a GlobalId.")
@@ -132,31 +122,33 @@ class _Sheet:
         parts = [name for name in self.reports if name not in whole]
         return {name: self._summed(name, as_actual(planned.get(name))) for name in parts} | whole
 
+    def _called(self, text: str, column: str) -> list[str]:
+        fields = (_FIELD_OF_COLUMN[column], *self.named)
+        return next(filter(None, (self.named[field].get(_plain(text)) for field in fields)), [])
+
     def _activity(self, row: Row, column: str) -> str | None:
         text = row.text(column)
-        keys = [_plain(text)] * 3 + [fold(text)]
-        order = {"Code": (0, 1, 2, 3), "Id": (1, 0, 2, 3), "Activity": (1, 0, 2, 3)}[column]
-        found = next((self.named[i][keys[i]] for i in order if keys[i] and self.named[i].get(keys[i])), [])
+        found = self._called(text, column)
         if len(found) > 1:
             row.complain(column, f"{len(found)} activities are called '{text}'. Give its code")
         elif not found:
-            valid = (
-                getattr(line, {"Activity": "name"}.get(column, column.lower())) or "" for line in self.lines.values()
-            )
+            valid = (getattr(line, _FIELD_OF_COLUMN[column]) or "" for line in self.lines.values())
             row.complain(column, f"the plan has no activity '{text[:80]}'.{suggest(text[:80], valid)}")
         return found[0] if len(found) == 1 else None
 
+    def _element(self, written: str) -> str:
+        """The element that the plan knows: bars, say, are measured as part of their beam."""
+        element = self.earlier_ids.get(written, written)
+        return element if element in self.on_element else self.wholes.get(element, element)
+
     def _add_element(self, row: Row, actual: Actual, written: str, column: str | None) -> None:
-        # A spreadsheet's guard against formulas may have stayed on the id.
-        element = self.earlier_ids.get(written := written.lstrip("'"), written)
-        element = element if element in self.on_element else self.wholes.get(element, element)
+        element = self._element(written)
         if not (lines := self.on_element.get(element, [])):
-            row.complain(
-                "GlobalId", f"no activity of the plan works on '{written[:80]}'. Check it, with its letter case"
-            )
+            advice = "Check it, with its letter case"
+            row.complain("GlobalId", f"no activity of the plan works on '{written[:80]}'. {advice}")
             return
-        if column == "Activity" and not any(row.text(column).casefold() in _names(line) for line in lines):
-            column = None  # It is the element's name.
+        if column in ("Id", "Name") and not self._called(row.text(column), column):
+            column = None  # It is the element's own number or name.
         if column:
             name = self._activity(row, column)
             chosen = [line for line in lines if line.id == name]
@@ -170,7 +162,7 @@ class _Sheet:
             if day := actual.start or actual.finish or (self.as_of if actual.percent else None):
                 for line in lines:
                     if line.role == "prepare" and line not in chosen:
-                        self.implied[line.id][element] = day
+                        self.implied[line.id][element] = max(day - timedelta(1), self.standing.calendar.start)
         for line in chosen:
             self._record(line.id, element, actual)
 
@@ -208,7 +200,3 @@ def _given(days: Iterable[date | None]) -> list[date]:
 
 def _plain(text: str) -> str:
     return " ".join(text.casefold().split())
-
-
-def _names(line: ScheduledActivity) -> set[str]:
-    return {_plain(name) for name in (line.code, line.id, line.name) if name}

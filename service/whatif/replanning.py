@@ -6,16 +6,15 @@ from datetime import date
 from pathlib import Path
 from threading import Event
 
+from ifc_extract.revision.carry_over import CarryOver
 from ifc_extract.revision.changes import ModelChanges
 from ifc_extract.settings import Settings
-from scheduler.document import Document
 from scheduler.errors import InputError
 from scheduler.files import StrPath
 from scheduler.progress import OnProgress, ignore_progress
 from scheduler.project import Project
-from scheduler.schedule import Schedule
 from scheduler.solving import DEFAULT_TIME_LIMIT
-from scheduler.whatif import replanning, wording
+from scheduler.whatif import replanning
 from scheduler.whatif.budget import Budget
 from scheduler.whatif.comparison import compare
 from scheduler.whatif.pace import at_achieved_pace, productivity_achieved
@@ -27,7 +26,7 @@ from service.exports.registry import parse_formats
 from service.saved_plan import Plan
 from service.whatif import records
 from service.whatif.rebuilding import on_the_same_site, rebuilt
-from service.whatif.standings import standing_of
+from service.whatif.standings import files_of, standing_of
 
 # With a revision, the old model is replanned first, so that the revision's own effect can be told.
 _SHARE_OF_THE_OLD_MODEL = 0.35
@@ -67,35 +66,37 @@ def replan(
 
         earlier_ids = {new: old for old, new in inputs.changes.renumbered.items()} if inputs.changes else {}
         actuals = read_progress(progress, plan, standing, as_of, earlier_ids)
+    # Another try at the same day's replan is still measured against the plan that the site was working to.
+    is_retry = standing.as_of == as_of
     standing = advance(standing, as_of, actuals)
+    baseline = plan.baseline if is_retry and plan.baseline else standing.schedule
     achieved = productivity_achieved(standing)
     standing = at_achieved_pace(standing) if use_productivity else standing
     if inputs.built and inputs.resettled:
-        standing = rebuilt(standing, inputs.built, inputs.resettled, {}).standing
+        carried = rebuilt(standing, inputs.built, inputs.resettled, {})
+        standing, baseline = carried.standing, carried.renamed(baseline)
     Path(output).mkdir(parents=True, exist_ok=True)
 
-    budget = Budget(time_limit, seed, repeatable, on_progress, stop)
-    outcome = _revise(standing, inputs, budget) if inputs.revised else _Outcome.of(standing, budget)
-    standing, result = outcome.standing, outcome.result
+    budget, revision = Budget(time_limit, seed, repeatable, on_progress, stop), None
+    if inputs.built and inputs.revised and inputs.changes:
+        built = inputs.resettled.project if inputs.resettled else inputs.built
+        carried = rebuilt(standing, built, inputs.revised, inputs.changes.renumbered)
+        result, revision = _revise(standing, carried, inputs.changes, budget)
+        standing, baseline = carried.standing, carried.renamed(baseline)
+    else:
+        result = replanning.replan(standing, budget)
     record = records.Replan(
         as_of=as_of,
         as_of_day=standing.day,
-        comparison=compare(outcome.baseline, result.schedule, result.project),
+        comparison=compare(baseline, result.schedule, result.project),
         started=list(standing.started.values()),
         productivity=achieved,
         productivity_used=standing.paces,
-        revision=outcome.revision,
+        revision=revision,
         notes=result.notes,
     )
-    extras: dict[str, Document] = {
-        saved_plan.BASELINE: outcome.baseline,
-        records.REPLAN: record,
-        records.PROJECT_UNSTARTED: standing.project,
-        records.PROJECT_AS_WRITTEN: result.project,
-    }
-    if standing.target is not None:
-        extras[records.TARGET] = records.Target(duration=standing.target)
     draft = replace(inputs.revised or inputs.resettled or Draft.of(plan), project=result.project)
+    extras = {saved_plan.BASELINE: baseline, records.REPLAN: record, **files_of(standing, result.project)}
     return pipeline.save(draft, result.schedule, output, exports=formats, extras=extras, on_progress=on_progress)
 
 
@@ -138,35 +139,16 @@ class _Inputs:
         return cls(old.project, resettled, on_the_same_site(last.project, new), changes)
 
 
-@dataclass(frozen=True)
-class _Outcome:
-    standing: Standing
-    baseline: Schedule
-    result: replanning.Replanned
-    revision: records.Revision | None = None
-
-    @classmethod
-    def of(cls, standing: Standing, budget: Budget) -> "_Outcome":
-        return cls(standing, standing.schedule, replanning.replan(standing, budget))
-
-
-def _revise(standing: Standing, inputs: _Inputs, budget: Budget) -> _Outcome:
-    assert inputs.built is not None and inputs.revised is not None and inputs.changes is not None
-    changes, built = inputs.changes, inputs.resettled.project if inputs.resettled else inputs.built
-    carried = rebuilt(standing, built, inputs.revised, changes.renumbered)
-    revised, baseline = carried.standing, carried.standing.schedule
+def _revise(
+    standing: Standing, carried: CarryOver, changes: ModelChanges, budget: Budget
+) -> tuple[replanning.Replanned, records.Revision]:
     if changes.added or changes.removed or changes.changed or changes.quantities:
         unrevised = replanning.replan(standing, budget, _SHARE_OF_THE_OLD_MODEL).schedule
-        result = replanning.replan(replace(revised, schedule=carried.renamed(unrevised)), budget)
+        result = replanning.replan(replace(carried.standing, schedule=carried.renamed(unrevised)), budget)
     else:
-        result = replanning.replan(revised, budget)
+        result = replanning.replan(carried.standing, budget)
         unrevised = result.schedule
-    days, cost = (
-        result.schedule.duration - unrevised.duration,
-        round(result.schedule.cost.total - unrevised.cost.total, 2),
-    )
-    counts = f"{len(changes.added):,} added, {len(changes.removed):,} removed and {len(changes.changed):,} changed"
-    summary = f"{counts} of the elements: {wording.difference(days, cost, result.project.currency)}"
-    return _Outcome(
-        revised, baseline, result, records.Revision(elements=changes, days=days, cost=cost, summary=summary)
-    )
+    effect = compare(unrevised, result.schedule, result.project)
+    counts = f"{len(changes.added):,} added, {len(changes.removed):,} removed, {len(changes.changed):,} changed"
+    summary = f"Elements: {counts}. Effect: {effect.summary}"
+    return result, records.Revision(elements=changes, days=effect.days, cost=effect.cost, summary=summary)

@@ -1,5 +1,6 @@
 """Where the work on a saved plan stands, and the files that say so."""
 
+from scheduler.document import Document
 from scheduler.errors import InputError
 from scheduler.project import Project
 from scheduler.validation import find_problems
@@ -30,6 +31,12 @@ def standing_of(plan: Plan) -> Standing:
     )
     _require_same_days(plan, standing)
     return standing
+
+
+def files_of(standing: Standing, as_written: Project) -> dict[str, Document]:
+    """What `standing_of` needs besides the replan's record, by file name."""
+    target = {} if standing.target is None else {records.TARGET: records.Target(duration=standing.target)}
+    return {records.PROJECT_UNSTARTED: standing.project, records.PROJECT_AS_WRITTEN: as_written, **target}
 
 
 def validated(project: Project, source: str) -> Project:

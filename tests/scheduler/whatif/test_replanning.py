@@ -153,7 +153,7 @@ def test_the_past_stays_where_it_broke_a_link_and_limits(plan):
     result = replanned(advance(plan, march(8), actuals))
     assert days(result) == PLANNED | {"form 2": (1, 5), "pour 2": (5, 6), "strike 2": (8, 9)}
     assert result.schedule.cost.direct == PLANNED_COST - 14 * 1000
-    assert said(result, "pour 1 to form 2") and said(result, "Carpenter by up to 4, from 2027-03-02")
+    assert said(result, "pour 1 -> form 2") and said(result, "Carpenter by up to 4, from 2027-03-02")
     assert said(result, "Taken as hired until it is struck: 100 units of forms")
     assert result.project.steps(result.project.resources[0]) == [(0, 4), (1, 8), (4, 4)]
 
@@ -204,7 +204,7 @@ def test_a_longest_wait_that_has_passed():
     data = two_storeys()
     data["links"][0]["max_lag"] = 1
     result = replanned(advance(planned(data), march(10), {"pour 1": Actual()}))
-    assert days(result)["pour 1"] == (7, 8) and said(result, "Longest waits that are exceeded: form 1 to pour 1")
+    assert days(result)["pour 1"] == (7, 8) and said(result, "Longest waits that are exceeded: form 1 -> pour 1")
 
 
 def test_a_site_that_began_early(plan):

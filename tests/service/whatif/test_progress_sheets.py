@@ -70,7 +70,7 @@ def test_the_sheet_lists_every_activity_by_its_code(frame_plan, tmp_path):
         ("Code,Actual start,Actual finish\n{code},2027-04-01,2027-04-13\n", "utf-8"),
         ('activity,actual_start,actual_finish,percent_complete\n"{id}",2027-04-01,2027-04-13,100\n', "utf-8-sig"),
         ("Fortschritt für April\n\nCODE;ACTUAL START;ACTUAL END\n;;\n {code} ;01.04.2027;13.04.2027\n", "cp1252"),
-        ("Activity\tActual Start\tActual Finish\n{name}\t4/1/2027\t4/13/2027\n", "utf-16"),
+        ("Task name\tActual Start\tActual Finish\n{name}\t4/1/2027\t4/13/2027\n", "utf-16"),
         ("Activity ID,Actual start,Actual finish\n{code},1 Apr 2027,2027年4月13日\n", "utf-8"),
     ],
 )
@@ -120,7 +120,7 @@ def test_elements_add_up_to_their_activity_by_volume(frame_plan, pour, tmp_path)
 
 def test_an_element_that_is_in_place_has_been_prepared_but_not_finished(frame_plan, pour, tmp_path):
     rows = "".join(f"{element},2027-04-13\n" for element in pour.elements)
-    started = read(frame_plan, sheet(tmp_path, f"GlobalId,Actual finish\n{rows}"))
+    started = read(frame_plan, sheet(tmp_path, f"Id,Actual finish\n{rows}"))
     for line in frame_plan.schedule.activities:
         if line.elements and set(line.elements) <= set(pour.elements):
             assert (line.id in started and started[line.id].state == "finished") == (line.role != "finish"), line.id

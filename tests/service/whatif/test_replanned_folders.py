@@ -74,6 +74,7 @@ def test_an_edit_of_the_replanned_project_outlives_the_next_replan(frame_plan, t
     new.project.model_copy(update={"indirect_cost_per_day": 77.0}).save(new.folder / "project.json")
     again = replan(new, tmp_path / "again", date(2027, 4, 21))
     assert again.schedule.cost.indirect == 77 * again.schedule.duration
+    assert again.baseline == new.schedule
 
 
 def test_a_revision_with_one_more_storey(frame_plan, tmp_path):
@@ -135,6 +136,7 @@ def test_a_column_added_to_finished_work_is_still_to_be_built(frame_plan, tmp_pa
     new = replan(frame_plan, tmp_path / "new", models=models)
     again = replan(new, tmp_path / "again", models=models)
     for plan in (new, again):
+        assert plan.baseline == frame_plan.schedule
         assert past(plan) == past(frame_plan)
         work = sorted(
             (line for line in plan.schedule.activities if "extra" in line.elements), key=lambda line: line.start

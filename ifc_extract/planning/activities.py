@@ -83,9 +83,10 @@ class Activities:
         )
 
     def _until(self, step: str, task: Task, siblings: list[Task]) -> str:
-        """The task that gives a stock back: that of the step named or, if that has no work, the last."""
+        """The task that gives a stock back: that of the step named or, if that has no work, the last. Else its taker."""
         later = siblings[siblings.index(task) :]
-        return next((other for other in later if other.step.id == step), later[-1]).id
+        wanted = self.quotas.counterpart(step, task.package.sort) if step else task.step.id
+        return next((other for other in later if other.step.id == wanted), later[-1]).id
 
     def _crews(self, task: Task, work: dict[str, float], curve: str) -> tuple[dict[str, int], dict[str, int]]:
         """The least crews keep the work from dragging on beyond its step's `max_days`."""

@@ -23,23 +23,25 @@ def about_tables(resources: list[Resource], quotas: Quotas, site: Site, rates: R
     unpriced = [
         it.label for it in resources if it.id not in site.prices and "price" not in quotas.resources[it.id].changed
     ]
-    sentences = []
+    defaults = []
     if default_norms:
-        share = "Durations" if len(default_norms) == len(norms) else f"{len(default_norms)} of {len(norms)} rates"
-        sentences.append(
-            f"{share} come from the default norms, which are a starting point and no national quota "
-            f"({assumed} of the {len(default_norms)} used are assumed)."
+        share = "" if len(default_norms) == len(norms) else f" for {len(default_norms)} of its {len(norms)} rates"
+        defaults.append(f"default norms{share}")
+    if unpriced:
+        defaults.append("placeholder prices" if len(unpriced) == len(resources) else "some placeholder prices")
+    if defaults:
+        yield f"This plan uses {' and '.join(defaults)}. It is a starting point, and no estimate."
+    if default_norms:
+        yield (
+            f"The default norms are no national quota, and {assumed} of the {len(default_norms)} rates used are "
+            "assumed. You can give your own quota tables."
         )
-    if len(unpriced) == len(resources):
-        sentences.append("All prices are placeholders: costs serve to compare methods, and are no estimate.")
-    elif unpriced:
-        sentences.append(f"These have placeholder prices: {_listed(unpriced)}.")
-    if sentences:
-        yield " ".join([*sentences, "'ifcplan init' writes tables for your own figures."])
+    if 0 < len(unpriced) < len(resources):
+        yield f"These have placeholder prices: {_listed(unpriced)}."
     if idle := [item.id for item in quotas.items.values() if item.changed and item.id not in rates.methods]:
         yield f"These work items of your tables apply to no element: {_listed(idle)}."
     for method in (quotas.methods[name] for name in rates.not_worthwhile):
-        yield f"{method.name} is not offered, since the project has less than its min_quantity of {method.min_quantity:g}."
+        yield f"{method.name} is not offered: there is less work for it than its min_quantity, {method.min_quantity:g}."
 
 
 def about_limits(resources: list[Resource], site: Site, footprint: float) -> Iterator[str]:
@@ -47,10 +49,10 @@ def about_limits(resources: list[Resource], site: Site, footprint: float) -> Ite
     if crews := [f"{it.label} {it.capacity:g}" for it in derived if it.kind == "renewable"]:
         yield (
             f"Crew limits were derived from a floor of {footprint:,.0f} m2: {', '.join(crews)}. "
-            "Give your own under [crews] in the settings."
+            "You can give your own in the settings."
         )
     if stocks := [f"{it.label} {it.stock:,.0f} {it.unit}" for it in derived if it.kind == "reusable"]:
-        yield f"Stocks were derived from the largest storeys: {', '.join(stocks)}. Give your own under [stock]."
+        yield f"Stocks were derived from the largest storeys: {', '.join(stocks)}."
 
 
 def about_the_model(pieces: list[Piece], left_out: list[Portion]) -> Iterator[str]:

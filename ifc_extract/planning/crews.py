@@ -8,7 +8,7 @@ from ifc_extract.planning.storeys import Level
 from ifc_extract.planning.tasks import Task
 
 # Up to this floor area the workforce grows in proportion, and beyond it with the square root.
-_FULLY_MANNED = 800.0  # m2
+_FULLY_MANNED = 300.0  # m2
 # The least, the most and the floor for each, for a trade or machine that the table of crews does not name.
 _UNLISTED = {
     (SITE, "labour"): (4, 60, 35.0),
@@ -25,7 +25,7 @@ class Crews:
         for level in levels:
             largest[level.building] = max(largest.get(level.building, 0), level.area)
         self.footprint = sum(largest.values())
-        self.manned_area = (self.footprint * min(self.footprint, _FULLY_MANNED * len(largest) ** 0.5)) ** 0.5
+        self.manned_area = (self.footprint * min(self.footprint, _FULLY_MANNED * len(largest))) ** 0.5
 
     def on_site(self, resource: str) -> int:
         """The most of a trade or machine that the site can count on."""

@@ -30,6 +30,15 @@ def components(graph: Graph) -> list[int]:
     return labels
 
 
+def reaches(graph: Graph, start: int, goal: int) -> bool:
+    seen, pending = {start}, [start]
+    while pending and goal not in seen:
+        onward = [node for node in graph[pending.pop()] if node not in seen]
+        seen.update(onward)
+        pending += onward
+    return goal in seen
+
+
 def reverse(graph: Graph) -> list[list[int]]:
     backward: list[list[int]] = [[] for _ in graph]
     for node, successors in enumerate(graph):

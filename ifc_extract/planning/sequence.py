@@ -1,36 +1,16 @@
-"""Links between tasks: from the order of each package's steps, from what rests on what, and from the rules."""
+"""Ties to a network of links that has no cycle and says nothing twice."""
 
 from collections import Counter
-from collections.abc import Iterator
-from itertools import pairwise
 from typing import NamedTuple
 
 from ifc_extract.planning import graphs
-from ifc_extract.planning.packages import Package
-from ifc_extract.planning.places import Places
-from ifc_extract.planning.quotas.model import ANY, SAME, Quotas, Rule
+from ifc_extract.planning.quotas.model import Quotas
 from ifc_extract.planning.tasks import Task, Tasks
-from scheduler.project import Link, LinkType
+from ifc_extract.planning.ties import Tie, find_ties
+from scheduler.project import Link
 
 # Finding the links that others imply takes memory that grows with the square of this.
 _MOST_TASKS_TO_THIN = 20_000
-
-
-class Tie(NamedTuple):
-    """A link to be. Those of no `rule` always run from a lower task number to a higher."""
-
-    before: Task
-    after: Task
-    reason: str
-    rule: str | None = None
-    type: LinkType = "FS"
-    lag: int = 0
-    max_lag: int | None = None
-    elapsed: bool = False
-
-    @property
-    def is_plain(self) -> bool:
-        return self.type in ("FS", "SS") and self.lag == 0 and self.max_lag is None
 
 
 class Sequence(NamedTuple):
@@ -42,124 +22,43 @@ class Sequence(NamedTuple):
 
 
 def make_sequence(tasks: Tasks, quotas: Quotas) -> Sequence:
-    ties = _Ties(tasks, quotas)
-    ruled = [tie for rule in quotas.sequence for tie in ties.of_rule(rule)]
-    found = [eased for tie in [*ruled, *ties.of_supports(), *ties.of_floating()] for eased in ties.eased(tie)]
-    found += ties.of_steps({(tie.before, tie.after) for tie in found})
     everything = [task for members in tasks.values() for task in members]
-    cycle = graphs.components(_graph(found, len(everything)))
-    kept: dict[tuple[int, int, str, bool, int | None], Tie] = {}
-    set_aside: Counter[str] = Counter()
-    for tie in found:
-        before, after = tie.before.number, tie.after.number
-        key = (after, before, tie.type, tie.elapsed, tie.max_lag)
-        if before > after and cycle[before] == cycle[after]:
-            set_aside[tie.rule or ""] += 1
-        elif key not in kept or tie.lag > kept[key].lag:
-            kept[key] = tie
-    unique = sorted(kept.values(), key=lambda tie: (tie.after.number, tie.before.number))
-    order = graphs.topological_order(_graph(unique, len(everything)))
-    needed = _without_implied(unique, order) if len(order) <= _MOST_TASKS_TO_THIN else unique
+    possible, set_aside = _without_cycles(find_ties(tasks, quotas), len(everything))
+    strongest: dict[tuple[int, int, str, bool, int | None], Tie] = {}
+    for tie in possible:
+        key = (tie.after.number, tie.before.number, tie.type, tie.elapsed, tie.max_lag)
+        if key not in strongest or tie.lag > strongest[key].lag:
+            strongest[key] = tie
+    ties = sorted(strongest.values(), key=lambda tie: (tie.after.number, tie.before.number))
+    order = graphs.topological_order(_graph(ties, len(everything)))
+    needed = _without_implied(ties, order) if len(order) <= _MOST_TASKS_TO_THIN else ties
     return Sequence([_link(tie) for tie in needed], [everything[number] for number in order], set_aside)
 
 
-class _Ties:
-    def __init__(self, tasks: Tasks, quotas: Quotas) -> None:
-        self.tasks, self.quotas = tasks, quotas
-        self.places = Places(list(tasks))
-        self.builds = {
-            task.package: task for members in tasks.values() for task in members if task.step.role == "build"
-        }
-        self.carried = {package: self.places.related(package, "carried") for package in tasks}
-        self.mostly_on_small_work = {package for package in tasks if self._share_on_small_work(package) > 0.5}
-
-    def _share_on_small_work(self, package: Package) -> float:
-        under = [{self.places.package_of[support] for support in piece.supports} - {package} for piece in package.members]
-        on_ground = sum(piece.portion.on_ground for piece in package.members)
-        on_small = [all(other.is_small for other in others) for others in under if others]
-        return sum(on_small) / max(len(on_small), on_ground, 1)
-
-    def of_steps(self, ruled: set[tuple[Task, Task]]) -> Iterator[Tie]:
-        for members in self.tasks.values():
-            for before, after in pairwise(members):
-                if (before, after) not in ruled:
-                    yield Tie(before, after, "The steps of a work package follow each other")
-
-    def of_supports(self) -> Iterator[Tie]:
-        for package, others in self.carried.items():
-            for other in others:
-                yield Tie(self.builds[package], self.tasks[other][0], "It rests on, or is set into, this work")
-
-    def of_floating(self) -> Iterator[Tie]:
-        """A partial model may lack what holds something up. That waits for the nearest structure before it."""
-        for package in self.tasks:
-            if all(piece.supports or piece.portion.on_ground for piece in package.members):
-                continue
-            if package.is_small or not any(package in self.carried[other] for other in self._nearby(package)):
-                for other in self._nearest_structure(package):
-                    yield Tie(self.builds[other], self.tasks[package][0], "The structure below it comes first")
-
-    def _nearby(self, package: Package) -> list[Package]:
-        tier = package.level.tier
-        return self.places.in_storey[tier] + self.places.in_storey[self.places.below.get(tier, -1)]
-
-    def _nearest_structure(self, package: Package) -> list[Package]:
-        tier: int | None = package.level.tier
-        while tier is not None:
-            earlier = [
-                other
-                for other in self.places.in_storey[tier]
-                if not other.turn.follows_structure and other.turn[:-1] < package.turn[:-1]
-            ]
-            if over := [other for other in earlier if self.places.overlap(package, other)]:
-                return over
-            tier = self.places.below.get(tier)
-        return []
-
-    def of_rule(self, rule: Rule) -> Iterator[Tie]:
-        for package in self.tasks:
-            if not (befores := self._named(rule.before, package, last=True)):
-                continue
-            if SAME in rule.after:
-                befores = self.tasks[package] if self._is_named(rule.before, package) else befores
-            for other in self.carried[package] if rule.where == "carried" else self.places.related(package, rule.where):
-                # What had to wait for a later stage cannot also come first.
-                if package.turn.rank < other.turn.rank and package.turn > other.turn and package.level is other.level:
-                    continue
-                afters = self._named(rule.after, other, last=False)
-                for before in befores:
-                    same = [task for task in self.tasks[other] if SAME in rule.after and task.step is before.step]
-                    if other is not package or rule.where == "package" or not self._is_named(rule.before, package):
-                        yield from (_tie(rule, before, after) for after in afters + same if after is not before)
-
-    def _is_named(self, names: tuple[str, ...], package: Package) -> bool:
-        return ANY in names or package.sort in names or self.builds[package].step.phase in names
-
-    def _named(self, names: tuple[str, ...], package: Package, *, last: bool) -> list[Task]:
-        """The tasks of a package that a rule's list means. The one task of a small package does all its steps."""
-        members = self.tasks[package]
-        if self._is_named(names, package):
-            return [members[-1 if last else 0]]
-        if package.is_small:
-            return members if any(step.id in names for step in self.quotas.packages[package.sort]) else []
-        return [task for task in members if task.step.id in names]
-
-    def eased(self, tie: Tie) -> Iterator[Tie]:
-        """Small work goes on beside what follows it, so long as it is done before it is loaded."""
-        small, other = tie.before.package, tie.after.package
-        is_main_support = other in self.carried[small] and other in self.mostly_on_small_work
-        if not small.is_small or is_main_support or tie.type != "FS" or tie.lag < 0 or tie.max_lag is not None:
-            yield tie
-        elif tie.after.step.role == "prepare":
-            yield tie._replace(type="SS", lag=0, elapsed=False)
-            yield tie._replace(after=self.builds[other])
-        else:
-            yield tie if tie.lag or other in self.carried[small] else tie._replace(type="SS")
+def _without_cycles(ties: list[Tie], size: int) -> tuple[list[Tie], Counter[str]]:
+    """Where ties contradict each other, the geometry outranks the user's rules, and those the default rules."""
+    cycle = graphs.components(_graph(ties, size))
+    disputed = [tie for tie in ties if cycle[tie.before.number] == cycle[tie.after.number] and not _is_physical(tie)]
+    if not disputed:
+        return ties, Counter()
+    refused = set(map(id, disputed))
+    inside = (tie for tie in ties if cycle[tie.before.number] == cycle[tie.after.number])
+    graph = _graph([tie for tie in inside if id(tie) not in refused], size)
+    for tie in sorted(disputed, key=lambda tie: (not (tie.rule and tie.rule.changed), _runs_backward(tie))):
+        before, after = tie.before.number, tie.after.number
+        if after in graph[before] or not graphs.reaches(graph, after, before):
+            graph[before].add(after)
+            refused.remove(id(tie))
+    set_aside = Counter(tie.rule.id for tie in disputed if id(tie) in refused and tie.rule)
+    return [tie for tie in ties if id(tie) not in refused], set_aside
 
 
-def _tie(rule: Rule, before: Task, after: Task) -> Tie:
-    elapsed = rule.days == "calendar" and (rule.lag != 0 or rule.max_lag is not None)
-    return Tie(before, after, rule.reason or f"Rule '{rule.id}'", rule.id, rule.type, rule.lag, rule.max_lag, elapsed)
+def _is_physical(tie: Tie) -> bool:
+    return tie.rule is None or (tie.rule.where in ("package", "carried") and not _runs_backward(tie))
+
+
+def _runs_backward(tie: Tie) -> bool:
+    return tie.before.number > tie.after.number
 
 
 def _graph(ties: list[Tie], size: int) -> list[set[int]]:
@@ -176,7 +75,7 @@ def _without_implied(ties: list[Tie], order: list[int]) -> list[Tie]:
         if tie.type in ("FS", "SS") and tie.lag >= 0:
             onward[tie.before.number].append(tie)
     starts_later = [0] * len(order)  # as bits: the tasks that cannot start before this one does
-    implied: set[Tie] = set()
+    implied: set[int] = set()
     for number in reversed(order):
         after_finish = after_start = 0
         for tie in onward[number]:
@@ -185,9 +84,9 @@ def _without_implied(ties: list[Tie], order: list[int]) -> list[Tie]:
             after_start |= reach | (tie.type == "FS") << tie.after.number
         for tie in onward[number]:
             if tie.is_plain and (after_finish if tie.type == "FS" else after_start) >> tie.after.number & 1:
-                implied.add(tie)
+                implied.add(id(tie))
             starts_later[number] |= starts_later[tie.after.number] | 1 << tie.after.number
-    return [tie for tie in ties if tie not in implied]
+    return [tie for tie in ties if id(tie) not in implied]
 
 
 def _link(tie: Tie) -> Link:

@@ -1,6 +1,6 @@
 """Keeps a few small elements from adding days of their own. A package moves only between its supports and its load."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 from ifc_extract.planning.packages import Package
 from ifc_extract.planning.quotas.model import Quotas
@@ -8,19 +8,26 @@ from ifc_extract.planning.rates import Rates
 from ifc_extract.planning.supports import Piece
 
 # A package is small if it is under both of these.
-SMALL_PERSON_DAYS = 3.0
-SMALL_SHARE_OF_A_STOREY = 0.08
+_SMALL_PERSON_DAYS = 3.0
+_SMALL_SHARE_OF_A_STOREY = 0.08
+# One that is not small still joins another of its sort if it is under this share of it.
+_MINOR_SHARE = 0.12
+_MINOR_SHARE_IN_ONE_ZONE = 0.4
 
 
-def fold_in_small_work(packages: list[Package], quotas: Quotas, rates: Rates) -> list[Package]:
+def fold_in_small_work(
+    packages: list[Package], quotas: Quotas, rates: Rates, *, zones_are_given: bool
+) -> list[Package]:
     """Each small package joins one of its sort, or else the gang next to it, or else is done in one activity."""
-    neighbours = _Neighbours(packages, quotas, rates)
-    for package in packages:
-        if neighbours.is_small(package):
-            if host := neighbours.of_its_sort(package):
-                neighbours.move(package, host, host.pieces)
-            elif host := neighbours.gang_next_to(package):
-                neighbours.move(package, host, host.guests)
+    neighbours = _Neighbours(packages, quotas, rates, zones_are_given)
+    # Once a small package has gone, the two that it kept apart may be able to join.
+    for package in packages * 2:
+        if not package.pieces:
+            continue
+        if host := neighbours.of_its_sort(package):
+            neighbours.move(package, host, host.pieces)
+        elif neighbours.is_small(package) and (host := neighbours.gang_next_to(package)):
+            neighbours.move(package, host, host.guests)
     left = [package for package in packages if package.pieces]
     for package in left:
         package.is_small = neighbours.is_small(package)
@@ -28,8 +35,8 @@ def fold_in_small_work(packages: list[Package], quotas: Quotas, rates: Rates) ->
 
 
 class _Neighbours:
-    def __init__(self, packages: list[Package], quotas: Quotas, rates: Rates) -> None:
-        self.quotas = quotas
+    def __init__(self, packages: list[Package], quotas: Quotas, rates: Rates, zones_are_given: bool) -> None:
+        self.quotas, self.zones_are_given = quotas, zones_are_given
         self.package_of = {piece: package for package in packages for piece in package.pieces}
         self.labour = {package: sum(rates.labour(piece.work) for piece in package.pieces) for package in packages}
         self.alike: dict[tuple[str, str, int], list[Package]] = defaultdict(list)
@@ -39,51 +46,67 @@ class _Neighbours:
             storeys[package.level.tier] += self.labour[package]
         # Weighted by their own size, so that odd little levels do not lower it.
         typical_storey = sum(days**2 for days in storeys.values()) / max(sum(storeys.values()), 1e-9)
-        self.limit = min(SMALL_PERSON_DAYS, SMALL_SHARE_OF_A_STOREY * typical_storey)
+        self.limit = min(_SMALL_PERSON_DAYS, _SMALL_SHARE_OF_A_STOREY * typical_storey)
 
     def is_small(self, package: Package) -> bool:
         return self.labour[package] <= self.limit
+
+    def of_its_sort(self, package: Package) -> Package | None:
+        """One in its storey or, for small work that stands on top of its storey, in the next."""
+        level = package.level
+        near = [
+            other
+            for above in ((0, 1) if package.turn.stage and self.is_small(package) else (0,))
+            for other in self.alike[package.sort, level.building, level.level + above]
+            if other is not package and other.pieces and self._is_minor(package, other)
+        ]
+        if not near:
+            return None
+        under, over = self._span(package)
+        return min(
+            (it for it in near if (not under or under.turn <= it.turn) and (not over or it.turn <= over.turn)),
+            key=lambda it: (it.level.level, it.zone != package.zone, self.is_small(it), self._distance(package, it)),
+            default=None,
+        )
+
+    def _is_minor(self, package: Package, other: Package) -> bool:
+        share = _MINOR_SHARE_IN_ONE_ZONE if other.zone == package.zone else 0 if self.zones_are_given else _MINOR_SHARE
+        return self.labour[package] <= max(self.limit, share * self.labour[other])
+
+    @staticmethod
+    def _distance(package: Package, other: Package) -> int:
+        """How many zones apart they are, in the order of work."""
+        zones = {zone: at for at, zone in enumerate(other.level.zone_areas)}
+        return abs(zones.get(other.zone, 0) - zones.get(package.zone, 0))
+
+    def gang_next_to(self, package: Package) -> Package | None:
+        """Lintels go in with their masonry, a steel beam with its planks, and an upstand with its slab."""
+        if package.turn.follows_structure:
+            return None
+        under, over = self._span(package)
+        if len(self.quotas.packages[package.sort]) == 1:
+            hosts = [other for other in (under, over) if other and self.quotas.packages[other.sort][0].role == "build"]
+        elif under and under.level is package.level and self._can_do(under, package):
+            hosts = [other for other in (over, under) if other and self._can_do(other, package)]
+        else:
+            return None
+        for host in hosts:
+            is_beside = host.level is package.level and not host.turn.follows_structure
+            if is_beside and self.labour[host] >= self.labour[package]:
+                return host
+        return None
+
+    def _can_do(self, host: Package, guest: Package) -> bool:
+        """Whether it has as many steps of each sort of work. A slab's props cannot come out with a wall's forms."""
+        needed = {item.step for piece in guest.pieces for item, _ in piece.work.items}
+        works = Counter(self.quotas.steps[step].work for step in needed)
+        return works <= Counter(step.work for step in self.quotas.packages[host.sort])
 
     def _span(self, package: Package) -> tuple[Package | None, Package | None]:
         """The last package that it stands on, and the first that it carries."""
         under = {self.package_of[support] for piece in package.members for support in piece.supports} - {package}
         over = {self.package_of[carried] for piece in package.members for carried in piece.carried} - {package}
         return max(under, key=lambda it: it.turn, default=None), min(over, key=lambda it: it.turn, default=None)
-
-    def of_its_sort(self, package: Package) -> Package | None:
-        """One in its storey or, for what stands on top of its storey, in the next."""
-        under, over = self._span(package)
-        level = package.level
-        near = [
-            other
-            for above in ((0, 1) if package.turn.stage else (0,))
-            for other in self.alike[package.sort, level.building, level.level + above]
-            if other is not package and other.pieces
-            if (under is None or under.turn <= other.turn) and (over is None or other.turn <= over.turn)
-        ]
-        return min(
-            near,
-            key=lambda other: (
-                other.level.level,
-                other.zone != package.zone,
-                self.is_small(other),
-                other.turn < package.turn,
-            ),
-            default=None,
-        )
-
-    def gang_next_to(self, package: Package) -> Package | None:
-        """Lintels go in with their masonry, and a steel beam with its planks. Concrete needs its own time to harden."""
-        if package.turn.follows_structure or not self._is_dry(package):
-            return None
-        for other in self._span(package):
-            if other and other.level is package.level and not other.turn.follows_structure:
-                if self._is_dry(other) and self.labour[other] >= self.labour[package]:
-                    return other
-        return None
-
-    def _is_dry(self, package: Package) -> bool:
-        return self.quotas.packages[package.sort][0].role == "build"
 
     def move(self, package: Package, host: Package, into: list[Piece]) -> None:
         self.package_of.update(dict.fromkeys(package.members, host))

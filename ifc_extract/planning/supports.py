@@ -7,8 +7,6 @@ from ifc_extract.planning import graphs
 from ifc_extract.planning.matching import Matcher, Work
 from ifc_extract.quantities import Portion, Quantities
 
-_SPANNING = ("slab", "beam", "ramp", "roof")
-
 
 @dataclass(eq=False)
 class Piece:
@@ -64,7 +62,7 @@ class _Structure:
         for portion in pending:
             under = [self.portions[name] for name in portion.rests_on if name in self.portions]
             others = [low for low in under if not self._is_structure(low.id)]
-            bearers = self._promoted([low for low in others if low.kind == "wall" and portion.kind in _SPANNING])
+            bearers = self._promoted([low for low in others if low.kind == "wall"])
             if not bearers and len(others) == len(under) and not portion.on_ground:
                 bearers = self._promoted(others)
             pending += bearers

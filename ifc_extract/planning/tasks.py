@@ -49,7 +49,7 @@ Tasks = dict[Package, list[Task]]
 
 
 def make_tasks(packages: list[Package], quotas: Quotas) -> Tasks:
-    """A task for each step that has work. All steps of a small package, and of guests, go into the one that builds."""
+    """A task for each step that has work. All steps of a small package go into the one that builds."""
     tasks: Tasks = {}
     made = 0
     for package in packages:
@@ -58,7 +58,7 @@ def make_tasks(packages: list[Package], quotas: Quotas) -> Tasks:
         for by_guests, pieces in ((False, package.pieces), (True, package.guests)):
             for piece in sorted(pieces, key=lambda piece: piece.portion.id):
                 for item, quantity in piece.work.items:
-                    step = build.id if by_guests or package.is_small else item.step
+                    step = quotas.counterpart(item.step, package.sort) if not package.is_small else build.id
                     line = lines[step].setdefault((item.id, by_guests), Line(item.id, by_guests))
                     line.quantity += quantity
                     line.portions.append(piece.portion)
@@ -93,11 +93,12 @@ def _name(tasks: Tasks, quotas: Quotas) -> None:
 
 def _title(task: Task, quotas: Quotas) -> str:
     own = Counter(portion.kind for line in task.lines if not line.by_guests for portion in line.portions)
+    own = own or Counter(portion.kind for portion in task.portions)
     title = task.step.name.replace("{kinds}", _kinds(own))
     if guests := Counter(piece.portion.kind for piece in task.package.guests if task.step.role == "build"):
         title += f", with small {_kinds(guests)}"
     steps = {quotas.items[line.item].step for line in task.lines if not line.by_guests}
-    return f"{title} (small, all steps)" if len(steps) > 1 else title
+    return f"{title} (all steps)" if len(steps) > 1 else title
 
 
 def _kinds(counts: Counter[Kind]) -> str:

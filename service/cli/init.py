@@ -30,4 +30,6 @@ def init(
     else:
         templates.write_default_settings(settings)
         print_written([quotas, settings])
-    console.print(f'{"Next":<12}ifcplan plan MODEL.ifc -o out --quotas "{quotas}" --settings "{settings}"', style="bold")
+    console.print(
+        f'{"Next":<12}ifcplan plan MODEL.ifc -o out --quotas "{quotas}" --settings "{settings}"', style="bold"
+    )

@@ -168,6 +168,14 @@ class Quotas:
         """By package: the step that puts its elements in place."""
         return {step.package: step for step in self.steps.values() if step.role == "build"}
 
+    def counterpart(self, step: str, package: str) -> str:
+        """The step of `package` that does the same sort of work as `step`, or else the one that builds."""
+        own = self.steps[step]
+        if own.package == package:
+            return step
+        alike = (other for other in self.packages[package] if (other.work, other.role) == (own.work, own.role))
+        return next(alike, self.build_steps[package]).id
+
     @cached_property
     def rates(self) -> dict[str, dict[str, list[Consumption]]]:
         """By item and method. A row without a method applies to each method that has no row for its resource."""

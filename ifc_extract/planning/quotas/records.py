@@ -80,7 +80,10 @@ class TableReader:
             elif (key := self._key(row)) is None:
                 continue
             elif key in given:
-                row.complain(self.table.key[0], f"'{' / '.join(filter(None, key))}' is also in row {given[key].row.line}. Keep one")
+                row.complain(
+                    self.table.key[0],
+                    f"'{' / '.join(filter(None, key))}' is also in row {given[key].row.line}. Keep one",
+                )
             else:
                 given[key] = self._record(row, key)
         kept = {key: Record(old.values, old.row, used=keep_defaults) for key, old in self.defaults.items()}

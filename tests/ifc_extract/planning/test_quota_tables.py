@@ -88,7 +88,11 @@ def edited(tmp_path_factory):
     folder = tmp_path_factory.mktemp("edited")
     write_default_quotas_as_csv(folder)
     for table, old, new in (
-        ("consumption", "form_column,timber,carpenter,5.1,person-days,100 m2", "form_column,timber,carpenter,7.25,hours,10 m²"),
+        (
+            "consumption",
+            "form_column,timber,carpenter,5.1,person-days,100 m2",
+            "form_column,timber,carpenter,7.25,hours,10 m²",
+        ),
         ("resources", "Mason,labour,person,220", "Mason,labour,person,312.5"),
         ("sequence", "package,FS,7,", "package,FS,9,"),
     ):
@@ -114,7 +118,9 @@ def edited(tmp_path_factory):
         {"chinese": True},
         {"chinese": True, "encoding": "gb18030", "separator": ";", "cell": decimal_comma, "above": [["劳动定额"]]},
     ],
-    ids=lambda way: "-".join(value if isinstance(value, str) and value[0].isalpha() else key for key, value in way.items()),
+    ids=lambda way: "-".join(
+        value if isinstance(value, str) and value[0].isalpha() else key for key, value in way.items()
+    ),
 )
 def test_tables_as_people_save_them_give_the_same_project(edited, tmp_path, way):
     clean, project = edited
@@ -122,7 +128,8 @@ def test_tables_as_people_save_them_give_the_same_project(edited, tmp_path, way)
 
 
 @pytest.mark.parametrize(
-    "cells", ["0.05,person-days,m2", "0.5,工日,10m2", "5,,100", "40,hours,per 100 m²", "0.4,h,", "4.645152,pd,1000 sq ft"]
+    "cells",
+    ["0.05,person-days,m2", "0.5,工日,10m2", "5,,100", "40,hours,per 100 m²", "0.4,h,", "4.645152,pd,1000 sq ft"],
 )
 def test_consumption_in_any_unit_and_base(tmp_path, cells):
     rows = f"item,method,resource,amount,unit,per\nform_wall,timber,carpenter,{cells}"
@@ -199,7 +206,9 @@ def test_a_new_method_is_offered_for_striking_too(tmp_path):
 
 
 def test_rows_are_left_out_singly_or_all_at_once(tmp_path):
-    tables = write_tables(tmp_path, methods="id,use\npanel,no", steps="id,use\nunprop_floor,no", sequence="id,use\n*,no")
+    tables = write_tables(
+        tmp_path, methods="id,use\npanel,no", steps="id,use\nunprop_floor,no", sequence="id,use\n*,no"
+    )
     project = project_of(frame(1), tables)
     assert "panel" not in {method.id for it in project.activities for method in it.methods}
     assert {hold.until for hold in activity(project, "l0.form_floor").methods[0].holds} == {"l0.strike_floor"}
@@ -260,7 +269,9 @@ def test_tables_that_contradict_themselves_are_refused(tmp_path, tables, cause):
 
 def test_a_fault_in_one_load_does_not_reach_the_next(tmp_path):
     problems_of(tmp_path / "bad", resources="id,kind\nmason,material")
-    assert load_quotas(write_tables(tmp_path / "good", resources="id,price\nmason,1")).resources["mason"].kind == "labour"
+    assert (
+        load_quotas(write_tables(tmp_path / "good", resources="id,price\nmason,1")).resources["mason"].kind == "labour"
+    )
 
 
 def test_one_file_of_any_name_is_known_by_its_header(tmp_path):

@@ -29,12 +29,14 @@ def test_a_cast_storey_is_reinforced_formed_poured_cured_and_struck():
     project = project_of(frame(2))
     chain = ["pour_foundations", "reinforce_verticals", "form_verticals", "pour_verticals", "form_floor",
              "reinforce_floor", "pour_floor", "strike_floor", "unprop_floor"]  # fmt: skip
-    assert all(follows(project, f"l0.{later}", f"l0.{earlier}") for earlier, later in zip(chain, chain[1:], strict=False))
+    assert all(
+        follows(project, f"l0.{later}", f"l0.{earlier}") for earlier, later in zip(chain, chain[1:], strict=False)
+    )
     assert lag(project, "l0.pour_verticals", "l0.strike_verticals") == (1, True)
     assert lag(project, "l0.pour_floor", "l0.strike_floor") == (7, True)
     assert lag(project, "l0.pour_floor", "l0.unprop_floor") == (14, True)
     assert follows(project, "l1.reinforce_verticals", "l0.pour_floor")
-    assert not follows(project, "l1.pour_floor", "l0.strike_floor")
+    assert not follows(project, "l1.form_floor", "l0.strike_floor")
     assert builder(project, "beam0.1") is builder(project, "slab0")
     assert all(link.reason for link in project.links)
 
@@ -145,15 +147,30 @@ def test_derived_stock_allows_for_a_rule_that_holds_it_longer(tmp_path):
     tables = write_tables(
         tmp_path, sequence="id,from,to,where\nlate,pour_floor,unprop_floor,building", resources="id,storeys\nprops,1"
     )
-    props = next(it for it in project_of(frame(3), tables).resources if it.id == "props")
-    assert props.stock >= 3 * 250
+    project = project_of(frame(3), tables)
+    assert follows(project, "l0.unprop_floor", "l2.pour_floor")
+    assert next(it for it in project.resources if it.id == "props").stock >= 3 * 250
+    assert not any("'late'" in note for note in project.assumptions)
 
 
 @st.composite
 def messy_portions(draw):
     count = draw(st.integers(1, 25))
     others = st.integers(0, count).map(str)  # One of these ids does not exist.
-    kinds = ["pile", "foundation", "column", "wall", "beam", "slab", "stair", "roof", "window", "finish", "other", "site"]
+    kinds = [
+        "pile",
+        "foundation",
+        "column",
+        "wall",
+        "beam",
+        "slab",
+        "stair",
+        "roof",
+        "window",
+        "finish",
+        "other",
+        "site",
+    ]
     return [
         draw(st.sampled_from([portion, tiny]))(
             str(number),

@@ -26,7 +26,10 @@ def workbook(tmp_path, fill):
 @pytest.mark.parametrize(
     ("name", "encoding"),
     [
-        *(("钢筋工 m³", encoding) for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "gb18030")),
+        *(
+            ("钢筋工 m³", encoding)
+            for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "gb18030")
+        ),
         ("木工", "gbk"),
         ("m²", "gb18030"),
         *((name, "cp1252") for name in ("Béton armé", "Größe", "m² für Wände", "Fundação", "€", "Maçon")),
@@ -143,7 +146,9 @@ def test_a_workbook_keeps_its_row_numbers_dates_and_merged_cells(tmp_path):
     assert second.place.endswith("table.xlsx, sheet 'Data', row 5")
 
 
-@pytest.mark.parametrize(("cells", "expected"), [([0.4, 1], [40, 100]), ([40, 1], [40, 1]), (["40 %", "0,5%"], [40, 0.5])])
+@pytest.mark.parametrize(
+    ("cells", "expected"), [([0.4, 1], [40, 100]), ([40, 1], [40, 1]), (["40 %", "0,5%"], [40, 0.5])]
+)
 def test_per_cent(tmp_path, cells, expected):
     def fill(book, sheet):
         sheet.write_column("A1", ["name", "a", "b"])

@@ -6,15 +6,17 @@ not hang on faces being exactly flush.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from manifold3d import CrossSection
 
-from ifc_extract.takeoff.arrays import Flags, Floats, Integers, batches, dot, groups, ranges
+from ifc_extract.takeoff.arrays import Flags, Floats, Integers, batches, dot, groups, ranges, starts_of
 from ifc_extract.takeoff.facets import Facets, facets_of
 from ifc_extract.takeoff.kinds import CONCRETE, FOOTING, SPANNING
 from ifc_extract.takeoff.overlaps import CONTACT, Claims
 from ifc_extract.takeoff.pieces import of_kind, of_material
+from ifc_extract.takeoff.sections import areas_inside
 from ifc_extract.takeoff.settings import TakeoffSettings
 from ifc_extract.takeoff.small_openings import closed_over
 
@@ -52,29 +54,40 @@ def measure_formwork(claims: Claims, settings: TakeoffSettings) -> None:
         pieces[i].formwork_sides, pieces[i].formwork_soffit = sides[i], soffits[i]
 
 
+class _Cover(NamedTuple):
+    """Sections through neighbours, one a row, each in the frame of the facet that it may cover."""
+
+    facet: Integers
+    neighbour: Integers
+    height: Floats  # above the facet
+    low: Floats  # of the rectangle within the facet's bounds that holds the section
+    high: Floats
+    is_plain: Flags  # it fills that rectangle
+
+
 class _Covers:
     """Finds what the neighbours cover of each facet."""
 
     def __init__(self, claims: Claims, facets: Facets, owner: Integers) -> None:
         self._claims, self._facets, self._owner = claims, facets, owner
+        self._bodies = [piece.body for piece in claims.pieces]
         is_concrete = of_material(claims.pieces, CONCRETE)[claims.other]
         self._neighbours = claims.other[is_concrete]
         self._counts = np.bincount(claims.one[is_concrete], minlength=len(claims.pieces))
-        self._starts = np.cumsum(self._counts) - self._counts
-        self._is_box = np.array([piece.body.volume for piece in claims.pieces]) > claims.boxes.volume * (1 - 1e-5)
         self._is_rectangle = facets.is_rectangle
 
     def open_areas(self, wanted: Integers) -> Floats:
         """The area of each wanted facet that nothing covers, and 0 for the others."""
         area = np.zeros(len(self._owner))
         area[wanted] = self._facets.area[wanted]
-        counts, starts = self._counts[self._owner[wanted]], self._starts[self._owner[wanted]]
+        counts, starts = self._counts[self._owner[wanted]], starts_of(self._counts)[self._owner[wanted]]
         for batch in batches(counts, _PAIRS_AT_ONCE):
             facet = np.repeat(wanted[batch], counts[batch])
-            self._deduct(area, facet, self._neighbours[ranges(starts[batch], counts[batch])])
+            self._deduct(area, self._candidates(facet, self._neighbours[ranges(starts[batch], counts[batch])]))
         return np.maximum(area, 0)
 
-    def _deduct(self, area: Floats, facet: Integers, neighbour: Integers) -> None:
+    def _candidates(self, facet: Integers, neighbour: Integers) -> _Cover:
+        """The sections that the neighbours' boxes allow."""
         facets, boxes = self._facets, self._claims.boxes
         frame = facets.frame[facet]
         cosines = np.abs(frame @ boxes.axes[neighbour].transpose(0, 2, 1))
@@ -82,30 +95,37 @@ class _Covers:
         reach = dot(cosines, boxes.half[neighbour][:, None])
         low = np.maximum((centre - reach)[:, :2], facets.low[facet])
         high = np.minimum((centre + reach)[:, :2], facets.high[facet])
-        outside = np.abs(centre[:, 2] - CONTACT) < reach[:, 2]
-        inside = (np.abs(centre[:, 2] + CONTACT) < reach[:, 2]) & (neighbour < self._owner[facet])
-        meets = (high - low > _SLIVER).all(axis=1) & (outside | inside)
-        # A box that is square to the facet covers just the rectangle from `low` to `high`.
-        is_plain = self._is_box[neighbour] & (cosines.max(axis=2) > 1 - 1e-10).all(axis=1)
+        meets = (high - low > _SLIVER).all(axis=1)
+        outside = meets & (np.abs(centre[:, 2] - CONTACT) < reach[:, 2])
+        inside = meets & (np.abs(centre[:, 2] + CONTACT) < reach[:, 2]) & (neighbour < self._owner[facet])
+        rows = np.concatenate([np.flatnonzero(outside), np.flatnonzero(inside)])
+        height = np.repeat([CONTACT, -CONTACT], [outside.sum(), inside.sum()])
+        is_plain = self._claims.is_box[neighbour[rows]] & (cosines[rows].max(axis=2) > 1 - 1e-10).all(axis=1)
+        return _Cover(facet[rows], neighbour[rows], height, low[rows], high[rows], is_plain)
 
-        hides = meets & is_plain & (high - low > (facets.high - facets.low)[facet] - _SLIVER).all(axis=1)
-        area[facet[hides]] = 0
-        meets &= area[facet] > 0
-        alone: Flags = meets & is_plain & self._is_rectangle[facet]
-        alone &= np.bincount(facet[meets], minlength=len(area))[facet] == 1
-        area[facet[alone]] -= (high - low)[alone].prod(axis=1)
+    def _deduct(self, area: Floats, cover: _Cover) -> None:
+        """Arithmetic settles most facets. Only those with several covers, or an odd outline, need polygons."""
+        facets, facet, size = self._facets, cover.facet, cover.high - cover.low
+        covered, slack = size.prod(axis=1), _SLIVER * size.min(axis=1)
+        shaped = np.flatnonzero(~cover.is_plain)
+        frame = facets.frame[facet[shaped]]
+        local = np.column_stack([cover.low, cover.height])[shaped]
+        corner = facets.origin[facet[shaped]] + np.einsum("ri,rij->rj", local, frame)
+        covered[shaped] = areas_inside(self._bodies, cover.neighbour[shaped], corner, frame, size[shaped])
+        is_plain = covered >= size.prod(axis=1) - slack
 
-        rest = np.flatnonzero(meets & ~alone)
-        rectangles = np.hstack([low, high])[:, (0, 1, 2, 1, 2, 3, 0, 3)].reshape(-1, 4, 2)
+        area[facet[covered >= (facets.high - facets.low)[facet].prod(axis=1) - slack]] = 0
+        counts = (covered > slack) & (area[facet] > 0)
+        alone = counts & self._is_rectangle[facet] & (np.bincount(facet[counts], minlength=len(area))[facet] == 1)
+        area[facet[alone]] -= covered[alone]
+
+        rest = np.flatnonzero(counts & ~alone)
+        rectangles = np.hstack([cover.low, cover.high])[:, (0, 1, 2, 1, 2, 3, 0, 3)].reshape(-1, 4, 2)
         for number, places in groups(facet[rest]):
             outlines = []
-            for pair in rest[places].tolist():
-                if is_plain[pair]:
-                    outlines.append(rectangles[pair])
-                else:
-                    outlines += self._sections(number, neighbour[pair], outside[pair], inside[pair])
-            if outlines:
-                area[number] = (self._section(number) - CrossSection(outlines)).area()
+            for row in rest[places].tolist():
+                outlines += [rectangles[row]] if is_plain[row] else self._outlines(cover, row)
+            area[number] = (self._section(number) - CrossSection(outlines)).area()
 
     def _section(self, facet: int) -> CrossSection:
         if not self._is_rectangle[facet]:
@@ -113,9 +133,8 @@ class _Covers:
         (u0, v0), (u1, v1) = self._facets.low[facet].tolist(), self._facets.high[facet].tolist()
         return CrossSection([np.array(((u0, v0), (u1, v0), (u1, v1), (u0, v1)))])
 
-    def _sections(self, facet: int, neighbour: int, outside: bool, inside: bool) -> list[Floats]:
-        frame = self._facets.frame[facet]
-        into_frame = np.column_stack([frame, -frame @ self._facets.origin[facet]])
-        solid = self._claims.pieces[neighbour].body.solid.transform(into_frame)
-        heights = [CONTACT] * bool(outside) + [-CONTACT] * bool(inside)
-        return [outline for height in heights for outline in solid.slice(height).to_polygons()]
+    def _outlines(self, cover: _Cover, row: int) -> list[Floats]:
+        frame = self._facets.frame[cover.facet[row]]
+        into_frame = np.column_stack([frame, -frame @ self._facets.origin[cover.facet[row]]])
+        solid = self._bodies[cover.neighbour[row]].solid.transform(into_frame)
+        return list(solid.slice(cover.height[row]).to_polygons())

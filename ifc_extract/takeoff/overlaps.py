@@ -7,7 +7,7 @@ import numpy as np
 from manifold3d import Manifold, OpType
 
 from ifc_extract.quantities import Kind
-from ifc_extract.takeoff.arrays import Floats, Integers, groups
+from ifc_extract.takeoff.arrays import Flags, Floats, Integers, groups
 from ifc_extract.takeoff.boxes import Boxes
 from ifc_extract.takeoff.kinds import BULK, STRUCTURE
 from ifc_extract.takeoff.pieces import Piece, boxes_of
@@ -24,6 +24,7 @@ class Claims:
 
     pieces: list[Piece]
     boxes: Boxes
+    is_box: Flags
     one: Integers
     other: Integers
     gap: Floats
@@ -45,7 +46,8 @@ def rank_claims(pieces: Sequence[Piece], priority: Sequence[Kind]) -> Claims:
     one, other = boxes.near(everyone, everyone, CONTACT)
     gap = boxes.gap(one, other)
     close = gap <= CONTACT
-    return Claims(ranked, boxes, one[close], other[close], gap[close])
+    is_box = np.array([piece.body.volume for piece in ranked]) > boxes.volume * (1 - 1e-5)
+    return Claims(ranked, boxes, is_box, one[close], other[close], gap[close])
 
 
 def deduct_overlaps(claims: Claims) -> None:

@@ -1,5 +1,5 @@
 import type { ComponentChildren } from "preact";
-import { useCallback, useState } from "preact/hooks";
+import { useCallback, useErrorBoundary, useState } from "preact/hooks";
 import { ChangesTab } from "./changes/ChangesTab";
 import { CostTab } from "./charts/CostTab";
 import { FlowLineTab } from "./charts/FlowLineTab";
@@ -21,6 +21,7 @@ import { type Tab, TabList, useOpenTab } from "./ui/Tabs";
 interface Props {
   plan: Plan;
   name: string;
+  note?: string;
   loadGeometry: () => Promise<Bytes>;
   /** The two ends of the top bar. */
   brand: ComponentChildren;
@@ -30,7 +31,7 @@ interface Props {
 }
 
 /** A whole plan: all of the report, and the heart of the page. */
-export function PlanView({ plan, name, loadGeometry, brand, actions, moreTabs = [], productivityOffer }: Props) {
+export function PlanView({ plan, name, note, loadGeometry, brand, actions, moreTabs = [], productivityOffer }: Props) {
   const model = useModel(plan, loadGeometry);
   const cursor = useCursor(plan);
   const [openId, openTab] = useOpenTab();
@@ -70,13 +71,16 @@ export function PlanView({ plan, name, loadGeometry, brand, actions, moreTabs = 
     <div class="screen">
       <header class="top">
         {brand}
-        <h1 title={name}>{name}</h1>
+        <div class="title">
+          <h1 title={name}>{name}</h1>
+          {note && <small>{note}</small>}
+        </div>
         <Headline plan={plan} />
         {actions}
       </header>
       <TabList tabs={tabs} open={open} onOpen={openTab} />
       <div key={open.id} class="panel" role="tabpanel" aria-labelledby={`tab-${open.id}`}>
-        {open.content()}
+        <Guarded>{open.content()}</Guarded>
       </div>
       {caveat && open.id !== "basis" && (
         <footer class="caveat">
@@ -89,6 +93,12 @@ export function PlanView({ plan, name, loadGeometry, brand, actions, moreTabs = 
       )}
     </div>
   );
+}
+
+/** A fault in one tab leaves the others working. */
+function Guarded({ children }: { children: ComponentChildren }) {
+  const [error] = useErrorBoundary((fault) => reportError(fault));
+  return error ? <p class="empty">This view could not be drawn: {String(error)}</p> : <>{children}</>;
 }
 
 function useCursor(plan: Plan): Cursor {

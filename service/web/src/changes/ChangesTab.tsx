@@ -26,11 +26,16 @@ export function ChangesTab({ replan, offer, ...review }: Props) {
 
   const overview = (
     <Card title={`Replanned from ${format.date(replan.as_of)}`} hint={comparison.summary}>
-      <p>
-        {format.count(finished, "activity was", "activities were")} finished by then, and{" "}
-        {format.count(states.length - finished, "was", "were")} under way. {notes.join(" ")}
-      </p>
-      <Figures comparison={comparison} names={NAMES} />
+      <Figures plan={review.plan} comparison={comparison} names={NAMES} />
+      <ul class="help">
+        <li>
+          {format.count(finished, "activity was", "activities were")} finished by then, and{" "}
+          {format.count(states.length - finished, "was", "were")} under way.
+        </li>
+        {notes.map((note) => (
+          <li key={note}>{note}</li>
+        ))}
+      </ul>
     </Card>
   );
   const pace = productivity.length > 0 && (
@@ -42,7 +47,7 @@ export function ChangesTab({ replan, offer, ...review }: Props) {
   );
   const moved = (
     <Card title="Activities">
-      <MovedActivities comparison={comparison} names={NAMES} />
+      <MovedActivities plan={review.plan} comparison={comparison} names={NAMES} />
     </Card>
   );
   if (revision) {
@@ -55,8 +60,8 @@ export function ChangesTab({ replan, offer, ...review }: Props) {
   }
   return (
     <div class="sheet columns even">
-      <div class="stack">{[overview, pace]}</div>
-      {moved}
+      {overview}
+      <div class="stack">{[pace, moved]}</div>
     </div>
   );
 }

@@ -1,23 +1,25 @@
 import type { ComponentChildren } from "preact";
 import * as format from "../plan/format";
+import type { Plan } from "../plan/plan";
 import { Table } from "../ui/Table";
 import type { Comparison, Outline, Slot } from "./data";
 
 interface Props {
+  plan: Plan;
   comparison: Comparison;
   /** What to call the two plans. */
   names: [before: string, after: string];
 }
 
 /** A difference in which more is worse. */
-export function Difference({ value, unit = "" }: { value: number; unit?: string }) {
+function Difference({ value, unit = "" }: { value: number; unit?: string }) {
   const rounded = Math.round(value);
   if (rounded === 0) return <span class="hint">–</span>;
   return <span class={rounded > 0 ? "bad" : "good"}>{`${format.signed(rounded)} ${unit}`.trim()}</span>;
 }
 
 /** The figures, crews and methods of two plans. */
-export function Figures({ comparison, names }: Props) {
+export function Figures({ plan, comparison, names }: Props) {
   const { before, after, currency, crews, methods } = comparison;
   type Line = [string, string, string, ComponentChildren];
   const line = (name: string, of: (plan: Outline) => number): Line => [
@@ -42,7 +44,7 @@ export function Figures({ comparison, names }: Props) {
   ];
   if (before.finish_date && after.finish_date) {
     const days = (Date.parse(after.finish_date) - Date.parse(before.finish_date)) / 86_400_000;
-    const shift = <Difference value={days} unit={Math.abs(days) === 1 ? "day" : "days"} />;
+    const shift = <Difference value={days} unit={Math.abs(days) === 1 ? "calendar day" : "calendar days"} />;
     lines.unshift(["Finish", format.date(before.finish_date), format.date(after.finish_date), shift]);
   }
   return (
@@ -61,7 +63,10 @@ export function Figures({ comparison, names }: Props) {
           label="Changes of method"
           rows={methods}
           columns={[
-            { title: "Change of method", cell: (each) => `${format.words(each.before)} → ${format.words(each.after)}` },
+            {
+              title: "Change of method",
+              cell: (each) => `${plan.methodName(each.before)} → ${plan.methodName(each.after)}`,
+            },
             { title: "Activities", numeric: true, cell: (each) => format.number(each.activities) },
           ]}
         />
@@ -71,13 +76,13 @@ export function Figures({ comparison, names }: Props) {
 }
 
 /** The activities that differ between two plans. */
-export function MovedActivities({ comparison, names }: Props) {
+export function MovedActivities({ plan, comparison, names }: Props) {
   const { activities, unchanged } = comparison;
   return (
     <>
       <p class="hint">
         {format.count(activities.length, "activity differs", "activities differ")}, and{" "}
-        {format.count(unchanged, "is", "are")} the same.
+        {format.count(unchanged, "is", "are")} the same. The shift is that of the finish, in working days.
       </p>
       {activities.length > 0 && (
         <Table
@@ -86,9 +91,9 @@ export function MovedActivities({ comparison, names }: Props) {
           pageSize={25}
           columns={[
             { title: "Activity", cell: (each) => each.name ?? each.id },
-            { title: names[0], cell: (each) => slot(each.before, each.after) },
-            { title: names[1], cell: (each) => slot(each.after, each.before) },
-            { title: "Finish, days", numeric: true, cell: (each) => <Difference value={each.finish_shift ?? 0} /> },
+            { title: names[0], cell: (each) => slot(plan, each.before, each.after) },
+            { title: names[1], cell: (each) => slot(plan, each.after, each.before) },
+            { title: "Shift", numeric: true, cell: (each) => <Difference value={each.finish_shift ?? 0} /> },
           ]}
         />
       )}
@@ -96,12 +101,13 @@ export function MovedActivities({ comparison, names }: Props) {
   );
 }
 
-function slot(own?: Slot, other?: Slot) {
+function slot(plan: Plan, own?: Slot, other?: Slot) {
   if (!own) return <span class="hint">Not in this plan</span>;
   const { start, finish, start_date, method } = own;
-  const changed = other && other.method !== method ? `, ${format.words(method).toLowerCase()}` : "";
+
   return [
     <span class="unbroken">{start_date ? format.date(start_date) : `Day ${start + 1}`}</span>,
-    <small>{format.count(finish - start, "day") + changed}</small>,
+    <small>{format.count(finish - start, "day")}</small>,
+    other && other.method !== method && <small>{plan.methodName(method)}</small>,
   ];
 }

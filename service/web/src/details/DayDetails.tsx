@@ -84,6 +84,7 @@ function Help({ withModel }: { withModel: boolean }) {
         <li>Press play, or drag the slider, to see the work day by day.</li>
         <li>Click an activity to see how its crew and duration came about.</li>
         {withModel && <li>Click an element to see its quantities and activities.</li>}
+        {withModel && <li>Hatching is work that lies behind something else.</li>}
         {withModel && <li>Drag the model to turn it, right-drag to move it, and scroll to zoom.</li>}
       </ul>
     </>

@@ -1,4 +1,4 @@
-import type { Outline } from "../changes/data";
+import type { CrewChange, MethodChange, Outline } from "../changes/data";
 import type { Bytes } from "../plan/unpack";
 
 export interface Problem {
@@ -33,7 +33,7 @@ export interface Service {
   version: string;
   limits: { upload_mb: number; time_limit: number };
   default_time_limit: number;
-  samples: { name: string; title: string }[];
+  samples: { name: string; description: string }[];
 }
 
 export interface Option {
@@ -41,8 +41,9 @@ export interface Option {
   finish_date?: string;
   cost: number;
   cost_per_day_saved?: number;
-  proven: boolean;
   summary: string;
+  methods: MethodChange[];
+  crews: CrewChange[];
 }
 
 export interface Tradeoff {
@@ -129,12 +130,12 @@ export function post<T>(path: string, fields: Fields = {}, onUpload?: (share: nu
 }
 
 /** A plain link would show nothing while an export is being made, and would save an error as the file. */
-export async function download(path: string): Promise<void> {
+export async function download(path: string, fileName = ""): Promise<void> {
   const response = await request(path);
   const disposition = response.headers.get("Content-Disposition") ?? "";
   const encoded = disposition.match(/filename\*=UTF-8''([^;]+)/i)?.[1];
   const link = document.createElement("a");
-  link.download = encoded ? decodeURIComponent(encoded) : (disposition.match(/filename="?([^";]+)/)?.[1] ?? "");
+  link.download = encoded ? decodeURIComponent(encoded) : (disposition.match(/filename="?([^";]+)/)?.[1] ?? fileName);
   link.href = URL.createObjectURL(await response.blob());
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);

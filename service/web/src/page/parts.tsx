@@ -148,19 +148,19 @@ export function FileInput({
   return <input {...rest} type="file" class="unseen" onChange={(event) => take(event.currentTarget)} />;
 }
 
-export function DownloadButton({
-  path,
-  label,
-  children,
-}: {
+interface DownloadProps {
   path: string;
-  label?: string;
+  /** For an answer that does not name its file. */
+  fileName?: string;
+  onDone?: () => void;
   children: ComponentChildren;
-}) {
+}
+
+export function DownloadButton({ path, fileName, onDone, children }: DownloadProps) {
   const { busy, problem, run } = useAction();
   return (
     <div class="download">
-      <button type="button" aria-label={label} aria-busy={busy} onClick={() => run(() => download(path))}>
+      <button type="button" aria-busy={busy} onClick={() => run(() => download(path, fileName).then(onDone))}>
         {busy ? <span class="spinner" /> : <Icon name="download" />}
         {children}
       </button>

@@ -40,3 +40,7 @@ export function someOf(names: string[], most = 4): string {
   const more = different.length - most;
   return different.slice(0, most).join(", ") + (more > 0 ? ` and ${number(more)} more` : "");
 }
+
+export function fileSize(bytes: number): string {
+  return bytes < 2 ** 20 ? `${number(Math.ceil(bytes / 1024))} kB` : `${number(bytes / 2 ** 20)} MB`;
+}

@@ -23,6 +23,7 @@ export class Plan {
   readonly places: Place[];
   readonly allPortions: number[];
   private readonly resources: Map<string, Resource>;
+  private readonly methodNames: Map<string, string | undefined>;
   private readonly byGlobalId: Map<string, number[]>;
   private readonly manyBuildings: boolean;
 
@@ -35,6 +36,7 @@ export class Plan {
     this.asOf = data.replan ? Math.max(0, this.timeline.fromIso(data.replan.as_of)) : undefined;
     this.works = workColours(unique(byStart.flatMap((index) => activities[index].work ?? [])));
     this.resources = new Map(data.resources.map((resource) => [resource.id, resource]));
+    this.methodNames = new Map(activities.flatMap((each) => each.methods.map(({ id, name }) => [id, name])));
     this.allPortions = [...portions.global_id.keys()];
     this.byGlobalId = groupBy(this.allPortions, (portion) => portions.global_id[portion]);
     this.activitiesOf = this.allPortions.map(() => []);
@@ -52,6 +54,11 @@ export class Plan {
 
   methodOf(activity: Activity): Method {
     return activity.methods.find((method) => method.id === activity.method)!;
+  }
+
+  /** For where only the id is known, as in a comparison. */
+  methodName(id: string): string {
+    return this.methodNames.get(id) ?? (/^\d/.test(id) ? `Method ${id}` : format.words(id));
   }
 
   resource(id: string): Resource {

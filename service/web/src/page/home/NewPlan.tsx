@@ -56,7 +56,7 @@ export function NewPlan() {
             <li key={entry.file.name}>
               <b>{entry.file.name}</b>
               <span class="hint">
-                {ROLES[entry.role]}, {format.number(Math.max(0.01, entry.file.size / 2 ** 20))} MB
+                {ROLES[entry.role]}, {format.fileSize(entry.file.size)}
               </span>
               <IconButton
                 icon="close"
@@ -79,10 +79,10 @@ export function NewPlan() {
       ) : (
         <div class="samples" role="group" aria-label="Samples">
           <h3>No model at hand? Try a sample</h3>
-          {samples.map(({ name, title }) => (
+          {samples.map(({ name, description }) => (
             <button key={name} type="button" disabled={creation.busy} onClick={() => create(name)}>
               <Icon name="play" />
-              {title}
+              {description}
             </button>
           ))}
         </div>

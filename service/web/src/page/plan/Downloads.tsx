@@ -7,38 +7,49 @@ interface Export {
   format: string;
   title: string;
   description: string;
+  /** What the format could not hold, known once it has been written. */
+  notes?: string[];
   files: { name: string; title: string }[];
 }
 
 export function Downloads({ job, plan, onClose }: { job: PlanJob; plan: Plan; onClose: () => void }) {
   const path = planPath(job.id);
-  const { value, problem } = useLoaded(() => get<{ exports: Export[] }>(`${path}/exports`), [path]);
+  const { value, problem, reload } = useLoaded(() => get<{ exports: Export[] }>(`${path}/exports`), [path]);
   const documents = ["schedule", "project", ...(plan.allPortions.length ? ["quantities", "settings"] : [])];
   return (
     <Dialog title="Download" class="wide" onClose={onClose}>
       <Alert problem={problem} />
-      <ul class="exports">
-        {value?.exports.map(({ format, title, description, files }) => (
+      <ul class="exports" hidden={!value}>
+        {value?.exports.map(({ format, title, description, files, notes = [] }) => (
           <li key={format}>
             <h3>{title}</h3>
             <p class="hint">{description}</p>
             <div class="toolbar">
               {files.map(({ name }) => (
-                <DownloadButton key={name} path={`${path}/exports/${format}?file=${encodeURIComponent(name)}`}>
+                <DownloadButton
+                  key={name}
+                  onDone={reload}
+                  path={`${path}/exports/${format}?file=${encodeURIComponent(name)}`}
+                >
                   {name}
                 </DownloadButton>
               ))}
             </div>
+            {notes.length > 0 && (
+              <p class="note" role="status">
+                {notes.join(" ")}
+              </p>
+            )}
           </li>
         ))}
         <li>
           <h3>JSON</h3>
-          <p class="hint">For scripts and the command line.</p>
+          <p class="hint">For scripts and the command line</p>
           <div class="toolbar">
             {documents.map((name) => (
-              <a key={name} class="button" href={`${path}/${name}`} download={`${name}.json`}>
+              <DownloadButton key={name} path={`${path}/${name}`} fileName={`${name}.json`}>
                 {name}.json
-              </a>
+              </DownloadButton>
             ))}
           </div>
         </li>

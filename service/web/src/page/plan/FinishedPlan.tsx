@@ -6,6 +6,7 @@ import { PlanView } from "../../PlanView";
 import { Icon, IconButton } from "../../ui/Icon";
 import type { Tab } from "../../ui/Tabs";
 import { type PlanJob, getBytes } from "../api";
+import { originOf } from "../home/PlanList";
 import { useLoaded } from "../hooks";
 import { Alert, Brand, Frame } from "../parts";
 import { navigate } from "../routing";
@@ -27,12 +28,13 @@ export function FinishedPlan({ job }: { job: PlanJob }) {
   const tabs: (Tab | false)[] = [
     { id: "what-if", title: "What if", content: () => <WhatIfTab {...props} /> },
     plan.timeline.dated && { id: "replan", title: "Replan", content: () => <ReplanTab {...props} /> },
-    { id: "compare", title: "Compare", content: () => <CompareTab job={job} /> },
+    { id: "compare", title: "Compare", content: () => <CompareTab {...props} /> },
   ];
   return (
     <PlanView
       plan={plan}
       name={job.name}
+      note={originOf(job) + (job.stopped ? ", stopped early" : "")}
       loadGeometry={() => getBytes(`${path}/geometry`)}
       brand={<Brand />}
       actions={<Actions {...props} />}

@@ -121,14 +121,16 @@ interface MethodsProps {
 function Methods({ plan, before, settings: { excluded_methods }, onChange }: MethodsProps) {
   // Methods that were excluded are not in the project.
   const names = new Map(before.excluded_methods.map((id) => [id, format.words(id)]));
-  for (const { id, name } of plan.data.activities.flatMap((activity) => activity.methods)) {
+  // Those with the most rivals come first, which keeps rivals together.
+  const choices = plan.data.activities.map((activity) => activity.methods).sort((a, b) => b.length - a.length);
+  for (const { id, name } of choices.flat()) {
     if (id !== ONLY_METHOD) names.set(id, name ?? format.words(id));
   }
   if (names.size === 0) return null;
   return (
     <fieldset>
       <legend>Allowed methods</legend>
-      <div class="pairs">
+      <div class="methods">
         {[...names].map(([id, name]) => (
           <Check
             key={id}

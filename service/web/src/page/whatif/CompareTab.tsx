@@ -2,6 +2,7 @@ import { useState } from "preact/hooks";
 import type { Comparison } from "../../changes/data";
 import { Figures, MovedActivities } from "../../changes/SideBySide";
 import * as format from "../../plan/format";
+import type { Plan } from "../../plan/plan";
 import { Card, Select } from "../../ui/parts";
 import { API, type PlanJob, get, planPath } from "../api";
 import { type Listing, originOf } from "../home/PlanList";
@@ -11,8 +12,8 @@ import { Link, planAddress } from "../routing";
 
 const NAMES: [string, string] = ["The other", "This plan"];
 
-export function CompareTab({ job }: { job: PlanJob }) {
-  const { value, problem } = useLoaded(() => get<Listing>(`${API}/plans`), []);
+export function CompareTab({ job, plan }: { job: PlanJob; plan: Plan }) {
+  const { value, problem } = useLoaded(() => get<Listing>(`${API}/plans?limit=100`), []);
   const [chosen, setChosen] = useState(job.parent);
   const others = value?.plans.filter((each) => each.status === "done" && each.id !== job.id);
   if (!others) return <Alert problem={problem} />;
@@ -34,21 +35,21 @@ export function CompareTab({ job }: { job: PlanJob }) {
         />
         <Link href={planAddress(other.id)}>Open it</Link>
       </div>
-      <Compared key={other.id} path={`${planPath(other.id)}/comparison/${job.id}`} />
+      <Compared key={other.id} plan={plan} path={`${planPath(other.id)}/comparison/${job.id}`} />
     </div>
   );
 }
 
-function Compared({ path }: { path: string }) {
+function Compared({ plan, path }: { plan: Plan; path: string }) {
   const { value: comparison, problem } = useLoaded(() => get<Comparison>(path), [path]);
   if (!comparison) return <Alert problem={problem} />;
   return (
     <div class="columns even">
       <Card title="Side by side" hint={comparison.summary}>
-        <Figures comparison={comparison} names={NAMES} />
+        <Figures plan={plan} comparison={comparison} names={NAMES} />
       </Card>
       <Card title="Activities">
-        <MovedActivities comparison={comparison} names={NAMES} />
+        <MovedActivities plan={plan} comparison={comparison} names={NAMES} />
       </Card>
     </div>
   );

@@ -41,11 +41,14 @@ export function Curve({ job, plan, curve }: { job: PlanJob; plan: Plan; curve: T
           },
           { title: "Cost", numeric: true, cell: (each) => format.money(each.cost) },
           {
-            title: "For each day saved",
+            title: "A day saved costs",
             numeric: true,
             cell: (each) => (each.cost_per_day_saved === undefined ? "–" : format.money(each.cost_per_day_saved)),
           },
-          { title: "Against this plan", cell: (each) => each.summary },
+          {
+            title: "Against this plan: methods and peak crews",
+            cell: (each) => [each.summary, <small>{differences(plan, each)}</small>],
+          },
           {
             title: "",
             cell: (each) => (
@@ -68,6 +71,16 @@ export function Curve({ job, plan, curve }: { job: PlanJob; plan: Plan; curve: T
       </p>
     </>
   );
+}
+
+function differences(plan: Plan, { methods, crews }: Option): string {
+  const changes = [
+    ...methods.map((each) => `${plan.methodName(each.before)} → ${plan.methodName(each.after)} (${each.activities})`),
+    ...crews
+      .filter((each) => each.peak_before !== each.peak_after)
+      .map((each) => `${each.name} ${each.peak_before} → ${each.peak_after}`),
+  ];
+  return changes.join("; ");
 }
 
 function chartOf(plan: Plan, options: Option[]): EChartsOption {
@@ -108,7 +121,7 @@ function chartOf(plan: Plan, options: Option[]): EChartsOption {
         type: "line",
         silent: true,
         symbol: "circle",
-        symbolSize: 20,
+        symbolSize: 18,
         itemStyle: { color: "transparent", borderColor: SELECTED, borderWidth: 2 },
         data: [[plan.data.duration, plan.data.cost.total]],
       },

@@ -29,7 +29,9 @@ export function StudyOf<T>({ job, kind, ask, children }: Props<T>) {
     return (
       <div class="waiting">
         <progress aria-label={ask} value={study.progress?.fraction ?? 0} />
-        <p class="hint">{study.progress?.message ?? "Waiting for a worker…"}</p>
+        <p class="hint">
+          {study.status === "queued" ? "Waiting for other work to finish…" : (study.progress?.message ?? "Starting…")}
+        </p>
         <button type="button" disabled={study.stopped} onClick={() => action.run(() => post(`${path}/cancel`))}>
           {study.stopped ? "Stopping…" : "Stop"}
         </button>

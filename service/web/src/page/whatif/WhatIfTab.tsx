@@ -1,21 +1,12 @@
 import { useState } from "preact/hooks";
-import * as format from "../../plan/format";
 import type { Plan } from "../../plan/plan";
 import { Card } from "../../ui/parts";
-import { Table } from "../../ui/Table";
-import { type Limit, type PlanJob, type Ranking, type Tradeoff, planPath } from "../api";
+import { type PlanJob, type Ranking, type Tradeoff, planPath } from "../api";
 import { useNewPlan } from "../hooks";
 import { Alert, Field, Form, Submit } from "../parts";
 import { Curve } from "./Curve";
+import { Limits } from "./Limits";
 import { StudyOf } from "./Study";
-
-const VERDICTS: Record<Limit["verdict"], string> = {
-  proven: "Proven",
-  likely: "Likely",
-  unclear: "No clear saving",
-  none: "No saving",
-  untried: "No time to try",
-};
 
 interface Props {
   job: PlanJob;
@@ -44,32 +35,6 @@ export function WhatIfTab({ job, plan }: Props) {
         </Card>
       </div>
     </div>
-  );
-}
-
-function Limits({ plan, ranking: { limits, notes, reference } }: { plan: Plan; ranking: Ranking }) {
-  const saves = ({ verdict }: Limit) => verdict === "proven" || verdict === "likely";
-  const cost = ({ cost_saved }: Limit) => `${format.money(Math.abs(cost_saved))} ${cost_saved < 0 ? "more" : "less"}`;
-  return (
-    <>
-      {limits.length === 0 ? (
-        <p>No limit binds: more crews, equipment or stock would not help.</p>
-      ) : (
-        <Table
-          label="Limits"
-          rows={limits}
-          columns={[
-            { title: "With", cell: (each) => [each.easing, <small>{VERDICTS[each.verdict]}</small>] },
-            { title: "Days saved", numeric: true, cell: (each) => (saves(each) ? <b>{each.days_saved}</b> : "–") },
-            { title: "Cost", numeric: true, cell: (each) => (saves(each) && each.cost_saved ? cost(each) : "–") },
-          ]}
-        />
-      )}
-      <p class="hint">
-        Against {format.count(reference.duration, "working day")} and {plan.money(reference.cost.total)}.{" "}
-        {notes.join(" ")}
-      </p>
-    </>
   );
 }
 

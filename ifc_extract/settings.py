@@ -2,22 +2,29 @@
 
 import tomllib
 from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args, get_origin
 
 from pydantic import BaseModel, Discriminator, Field, Tag, ValidationError, model_validator
 
+from ifc_extract.tables import Problems, fold
+from ifc_extract.tables.cells import parse_date
+from ifc_extract.tables.encodings import decode
 from ifc_extract.takeoff.settings import TakeoffSettings
 from scheduler.calendar import WEEKDAYS, Calendar, Shutdown
 from scheduler.document import Document, Value, describe_errors, parse_json
 from scheduler.errors import InputError, suggest
-from scheduler.files import StrPath, read_text
+from scheduler.files import StrPath, read_bytes
 from scheduler.productivity import Linear, Power, Table
 from scheduler.project import Amount, Availability, Count, Objective, Step
 
 MAX_SETTINGS_MB = 5
 SETTINGS_TEMPLATE = Path(__file__).with_name("settings.toml")
+
+_FORMAT = "ifcplan-settings/1"
+_DEEPEST_LIST = 4
 
 CrewLimit = Annotated[
     Annotated[Count, Tag("<number>")] | Annotated[list[Step], Field(min_length=1), Tag("<steps>")],
@@ -61,7 +68,7 @@ class Settings(Document):
 
     format: Literal["ifcplan-settings/1"] = "ifcplan-settings/1"
     name: str | None = None
-    start: date | None = Field(None, ge=date(1900, 1, 1), le=date(2200, 1, 1))
+    start: date | None = Field(default=None, ge=date(1900, 1, 1), le=date(2200, 1, 1))
     deadline: date | None = None
     objectives: list[Objective] = Field(["duration", "cost", "levelling"], min_length=1)
     currency: str | None = None
@@ -81,19 +88,29 @@ class Settings(Document):
     navisworks_match: Literal["global_id", "task_code"] = "global_id"
     takeoff: TakeoffSettings = TakeoffSettings()
 
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if self.start and self.deadline and self.deadline < self.start:
+            raise ValueError(f"the deadline, {self.deadline}, is before the start, {self.start}")
+        if len(set(self.objectives)) < len(self.objectives):
+            raise ValueError("an objective is given twice. Keep one")
+        return self
+
 
 def load_settings(path: StrPath) -> Settings:
     """Read a settings.toml, or the settings.json of a plan. Raises InputError with all that is wrong in it."""
-    text = read_text(path, MAX_SETTINGS_MB)
+    text = decode(read_bytes(path, MAX_SETTINGS_MB), str(path))
     is_json = Path(path).suffix.lower() == ".json" or text.lstrip().startswith("{")
     data = parse_json(text, str(path)) if is_json else _parse_toml(text, str(path))
-    problems = [f"{path}: {problem}" for problem in _drop_unknown_keys(Settings, data, "")]
+    if isinstance(data, dict) and data.get("format", _FORMAT) != _FORMAT:
+        raise InputError(f"{path}: its format is '{data['format']}', but '{_FORMAT}' is needed here.")
+    problems = Problems()
+    tidy = _Tidier(str(path), problems).value(Settings, data, "")
     try:
-        settings = Settings.from_data(data, str(path))
+        settings = Settings.from_data(tidy, str(path))
     except InputError as error:
-        raise InputError(*problems, *error.problems) from None
-    if problems:
-        raise InputError(*problems)
+        raise InputError(*problems.found, *error.problems) from None
+    problems.raise_if_any()
     return settings
 
 
@@ -113,26 +130,53 @@ def _parse_toml(text: str, source: str) -> dict[str, Any]:
         raise InputError(f"{source}: the TOML is nested too deeply, or holds a number that is too long.") from None
 
 
-def _drop_unknown_keys(model: type[BaseModel], data: Any, place: str) -> Iterator[str]:
-    """Take out each key that `model` lacks, and say which was probably meant."""
-    if not isinstance(data, dict):
-        return
-    fields = {field.alias or name: field for name, field in model.model_fields.items()} | model.model_fields
-    for key in list(data):
-        if key not in fields:
-            del data[key]
-            misplaced = place and key in Settings.model_fields
-            advice = " Move it above the first [table]." if misplaced else suggest(key, fields)
-            yield f"{place}{key}: there is no such setting.{advice}"
-        elif len(inner := list(_models_in(fields[key].annotation))) == 1:
-            entries = data[key] if isinstance(data[key], list) else [data[key]]
-            for entry in entries:
-                yield from _drop_unknown_keys(inner[0], entry, f"{place}{key}.")
+@dataclass
+class _Tidier:
+    """Keys and fixed words in any letter case, and dates in any clear spelling. What is wrong is noted and left out."""
+
+    source: str
+    problems: Problems
+
+    def value(self, annotation: Any, value: Any, place: str) -> Any:
+        kinds = list(_kinds_in(annotation))
+        models = [kind for kind in kinds if isinstance(kind, type) and issubclass(kind, BaseModel)]
+        if isinstance(value, list) and place.count("[") < _DEEPEST_LIST:
+            return [self.value(annotation, entry, f"{place}[{at}]") for at, entry in enumerate(value)]
+        if isinstance(value, dict) and get_origin(annotation) is dict:
+            return {key: self.value(get_args(annotation)[1], it, f"{place}.{key}") for key, it in value.items()}
+        if isinstance(value, dict) and models:
+            return self._table(models, value, place)
+        if date in kinds and value is not None and not (int in kinds and isinstance(value, int)):
+            return parse_date(value, None)
+        words = {fold(kind): kind for kind in kinds if isinstance(kind, str)}
+        return words.get(fold(value), value) if isinstance(value, str) else value
+
+    def _table(self, models: list[type[BaseModel]], given: dict[str, Any], place: str) -> dict[str, Any]:
+        fields = {field.alias or name: field for model in models for name, field in model.model_fields.items()}
+        names = {fold(name): field.alias or name for model in models for name, field in model.model_fields.items()}
+        names |= {fold(name): name for name in fields}
+        tidy: dict[str, Any] = {}
+        for key, value in given.items():
+            inner = f"{place}.{key}".lstrip(".")
+            try:
+                if (name := names.get(fold(key))) is None:
+                    misplaced = place and key in Settings.model_fields
+                    advice = " Move it above the first [table]." if misplaced else suggest(key, fields)
+                    raise ValueError(f"there is no such setting.{advice}")
+                if name in tidy:
+                    raise ValueError("it is given twice. Keep one")
+                tidy[name] = self.value(fields[name].annotation, value, inner)
+            except ValueError as error:
+                self.problems.add(f"{self.source}: {inner}: {error}{'' if str(error)[-1] in '.?' else '.'}")
+            if self.problems.full:
+                break
+        return tidy
 
 
-def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
-    if get_origin(annotation) is None and isinstance(annotation, type) and issubclass(annotation, BaseModel):
+def _kinds_in(annotation: Any) -> Iterator[Any]:
+    """The types and the fixed words that an annotation is made of."""
+    arguments = get_args(annotation)
+    for argument in arguments[:1] if get_origin(annotation) is Annotated else arguments:
+        yield from _kinds_in(argument)
+    if not arguments:
         yield annotation
-    elif get_origin(annotation) is not dict:
-        for argument in get_args(annotation):
-            yield from _models_in(argument)

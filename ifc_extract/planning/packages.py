@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ifc_extract.planning.quotas.model import Quotas
 from ifc_extract.planning.rates import Rates
-from ifc_extract.planning.storeys import Level, natural_order
+from ifc_extract.planning.storeys import Level, Place
 from ifc_extract.planning.supports import Piece
 
 
@@ -26,7 +26,7 @@ class Turn(NamedTuple):
     stage: int
     rank: int
     building: str
-    zone: tuple[str, str]
+    zone: tuple[int, str]
 
 
 @dataclass(eq=False)
@@ -50,7 +50,7 @@ class Package:
 
 
 def make_packages(
-    pieces: list[Piece], levels: dict[tuple[str, str], Level], quotas: Quotas, rates: Rates, *, zones_are_given: bool
+    pieces: list[Piece], levels: dict[Place, Level], quotas: Quotas, rates: Rates, *, zones_are_given: bool
 ) -> list[Package]:
     """`pieces` must each come after their supports."""
     steps = sorted(quotas.build_steps.values(), key=lambda step: (step.order, step.id))
@@ -58,11 +58,12 @@ def make_packages(
     turns: dict[Piece, Turn] = {}
     for piece in pieces:
         portion = piece.portion
-        tier, rank = levels[portion.building, portion.storey].tier, ranks[piece.work.package]
-        usual = Turn(not piece.work.is_structure, tier, 0, rank, portion.building, natural_order(portion.zone))
+        level = levels[portion.building, portion.storey]
+        zone = (level.zone_order[portion.zone], portion.zone)
+        usual = Turn(not piece.work.is_structure, level.tier, 0, ranks[piece.work.package], level.building, zone)
         turns[piece] = _after_supports(usual, [turns[support] for support in piece.supports])
     _gather_into_main_stages(pieces, turns, rates)
-    _bring_supports_forward(pieces, turns, zones_are_given)
+    _settle_zones(pieces, turns, rates, zones_are_given)
     by_tier = {level.tier: level for level in levels.values()}
     packages: dict[Turn, Package] = {}
     for piece in pieces:
@@ -103,13 +104,20 @@ def _gather_into_main_stages(pieces: list[Piece], turns: dict[Piece, Turn], rate
                 break
 
 
-def _bring_supports_forward(pieces: list[Piece], turns: dict[Piece, Turn], zones_are_given: bool) -> None:
-    """A beam on the line between two pours goes with the first, and in automatic zones so does its column."""
+def _settle_zones(pieces: list[Piece], turns: dict[Piece, Turn], rates: Rates, zones_are_given: bool) -> None:
+    """Where a piece rests on one of its own sort in a later zone, the smaller of the two changes zone.
+
+    So a beam on the line between two pours goes with the first. In automatic zones, so does its column.
+    """
+    for piece in pieces:
+        for support in piece.supports:
+            own, other = turns[piece], turns[support]
+            if own[:-1] == other[:-1] and own < other and rates.labour(piece.work) < rates.labour(support.work):
+                turns[piece] = other
     for piece in reversed(pieces):
         for carried in piece.carried:
             own, other = turns[piece], turns[carried]
-            same_package = own[:-1] == other[:-1]
-            same_storey = (own.follows_structure, own.tier, own.building) == (False, other.tier, other.building)
-            may_move = same_package or (same_storey and not other.follows_structure and not zones_are_given)
-            if may_move and other.zone < own.zone:
+            same_storey = own[:2] == other[:2] and own.building == other.building and not own.follows_structure
+            may_help = same_storey and piece.portion.kind in ("column", "wall", "beam") and not zones_are_given
+            if (own[:-1] == other[:-1] or may_help) and other.zone < own.zone:
                 turns[piece] = own._replace(zone=other.zone)

@@ -5,7 +5,7 @@ from collections import defaultdict
 from itertools import pairwise
 
 from ifc_extract.planning.packages import Package
-from ifc_extract.planning.storeys import natural_order, plan_box, shared_area
+from ifc_extract.planning.storeys import plan_box, shared_area
 
 # A gang takes up to this many zones of a storey in turn. A larger floor is worked on several fronts.
 ZONES_FOR_A_GANG = 4
@@ -19,11 +19,11 @@ class Places:
         self.in_building: dict[str, list[Package]] = defaultdict(list)
         self.in_storey: dict[int, list[Package]] = defaultdict(list)
         self.in_zone: dict[tuple[int, str], list[Package]] = defaultdict(list)
-        zones: dict[int, set[str]] = defaultdict(set)
+        zones: dict[int, set[tuple[int, str]]] = defaultdict(set)
         for package in packages:
             self.in_building[package.level.building].append(package)
             self.in_storey[package.level.tier].append(package)
-            zones[package.level.tier].add(package.zone)
+            zones[package.level.tier].add(package.turn.zone)
             for zone in self._zones(package):
                 self.in_zone[package.level.tier, zone].append(package)
         self.above: dict[int, int] = {}
@@ -32,7 +32,7 @@ class Places:
         self.below = {upper: lower for lower, upper in self.above.items()}
         self.next_zone: dict[tuple[int, str], str] = {}
         for tier, names in zones.items():
-            in_turn, fronts = sorted(names, key=natural_order), math.ceil(len(names) / ZONES_FOR_A_GANG)
+            in_turn, fronts = [name for _, name in sorted(names)], math.ceil(len(names) / ZONES_FOR_A_GANG)
             self.next_zone |= {(tier, zone): later for zone, later in zip(in_turn, in_turn[fronts:], strict=False)}
 
     @staticmethod

@@ -53,7 +53,7 @@ class _Neighbours:
 
     def of_its_sort(self, package: Package) -> Package | None:
         """One in its storey or, for small work that stands on top of its storey, in the next."""
-        level = package.level
+        level, (zone, _) = package.level, package.turn.zone
         near = [
             other
             for above in ((0, 1) if package.turn.stage and self.is_small(package) else (0,))
@@ -65,19 +65,13 @@ class _Neighbours:
         under, over = self._span(package)
         return min(
             (it for it in near if (not under or under.turn <= it.turn) and (not over or it.turn <= over.turn)),
-            key=lambda it: (it.level.level, it.zone != package.zone, self.is_small(it), self._distance(package, it)),
+            key=lambda it: (it.level.level, it.zone != package.zone, self.is_small(it), abs(it.turn.zone[0] - zone)),
             default=None,
         )
 
     def _is_minor(self, package: Package, other: Package) -> bool:
         share = _MINOR_SHARE_IN_ONE_ZONE if other.zone == package.zone else 0 if self.zones_are_given else _MINOR_SHARE
         return self.labour[package] <= max(self.limit, share * self.labour[other])
-
-    @staticmethod
-    def _distance(package: Package, other: Package) -> int:
-        """How many zones apart they are, in the order of work."""
-        zones = {zone: at for at, zone in enumerate(other.level.zone_areas)}
-        return abs(zones.get(other.zone, 0) - zones.get(package.zone, 0))
 
     def gang_next_to(self, package: Package) -> Package | None:
         """Lintels go in with their masonry, a steel beam with its planks, and an upstand with its slab."""

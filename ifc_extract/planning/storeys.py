@@ -5,9 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ifc_extract.quantities import Portion, Quantities
+from ifc_extract.quantities import Portion, Quantities, Storey
 
 Box = tuple[float, float, float, float]
+Place = tuple[str, str]  # a building and one of its storeys
 
 # A storey with little or no slab, such as foundations or a steel frame, offers this share of its extent.
 _SHARE_OF_EXTENT = 0.4
@@ -15,7 +16,7 @@ _SHARE_OF_EXTENT = 0.4
 
 @dataclass(frozen=True)
 class Level:
-    """`tier` orders the storeys of all buildings together, from the bottom up."""
+    """`tier` orders the storeys of all buildings together, from the bottom up, and `zone_order` all their zones."""
 
     building: str
     name: str
@@ -23,35 +24,48 @@ class Level:
     tier: int
     area: float
     zone_areas: dict[str, float]
+    zone_order: dict[str, int]
 
 
-def find_levels(quantities: Quantities, portions: Iterable[Portion]) -> dict[tuple[str, str], Level]:
-    """By building and storey. One that the take-off does not list goes on top of its building."""
-    zones: dict[tuple[str, str], dict[str, list[Portion]]] = defaultdict(lambda: defaultdict(list))
+def find_levels(quantities: Quantities, portions: list[Portion], given_zones: list[str]) -> dict[Place, Level]:
+    """A storey that the take-off does not list goes on top. Zones are taken in the order given, or else by name."""
+    zones: dict[Place, dict[str, list[Portion]]] = defaultdict(lambda: defaultdict(list))
     for portion in portions:
         zones[portion.building, portion.storey][portion.zone].append(portion)
+    in_turn = dict.fromkeys([*given_zones, *sorted({portion.zone for portion in portions}, key=_natural_order)])
+    order = {zone: at for at, zone in enumerate(in_turn)}
     listed = {(storey.building, storey.name): storey for storey in quantities.storeys}
-    places = sorted(zones, key=lambda key: (key[0], key not in listed, key in listed and listed[key].level, key[1]))
-    heights: dict[tuple[str, str], tuple[float, int]] = {}
+    heights = _heights(zones, listed)
+    levels = {}
+    for tier, place in enumerate(sorted(zones, key=lambda place: (heights[place], place))):
+        area, zone_areas = _work_faces(zones[place], listed[place].floor_area if place in listed else 0)
+        levels[place] = Level(*place, heights[place][1], tier, area, zone_areas, order)
+    return levels
+
+
+def _heights(places: Iterable[Place], listed: dict[Place, Storey]) -> dict[Place, tuple[float, int]]:
+    """An elevation that never falls from one level to the next, and the level."""
+    heights: dict[Place, tuple[float, int]] = {}
     reached: dict[str, tuple[float, int]] = {}
-    for place in places:
+    for place in sorted(
+        places, key=lambda key: (key[0], key not in listed, key in listed and listed[key].level, key[1])
+    ):
         height, level = reached.get(place[0], (float("-inf"), -1))
         if storey := listed.get(place):
             height, level = max(height, storey.elevation), max(level, storey.level - 1)
         heights[place] = reached[place[0]] = (height, level + 1)
-    levels = {}
-    for tier, place in enumerate(sorted(places, key=lambda place: (heights[place], place))):
-        extents = {zone: _area(plan_box(zones[place][zone])) for zone in sorted(zones[place], key=natural_order)}
-        whole = _area(plan_box(portion for members in zones[place].values() for portion in members))
-        floor = listed[place].floor_area if place in listed else 0
-        area = floor if floor >= whole * _SHARE_OF_EXTENT / 2 else whole * _SHARE_OF_EXTENT
-        total = sum(extents.values())
-        shares = {zone: area * (extent / total if total else 1 / len(extents)) for zone, extent in extents.items()}
-        levels[place] = Level(*place, heights[place][1], tier, area, shares)
-    return levels
+    return heights
 
 
-def natural_order(name: str) -> tuple[str, str]:
+def _work_faces(zones: dict[str, list[Portion]], floor: float) -> tuple[float, dict[str, float]]:
+    extents = {zone: _area(plan_box(zones[zone])) for zone in sorted(zones)}
+    whole = _area(plan_box(portion for members in zones.values() for portion in members))
+    area = floor if floor >= whole * _SHARE_OF_EXTENT / 2 else whole * _SHARE_OF_EXTENT
+    total = sum(extents.values())
+    return area, {zone: area * (extent / total if total else 1 / len(extents)) for zone, extent in extents.items()}
+
+
+def _natural_order(name: str) -> tuple[str, str]:
     """Zone 2 comes before Zone 10."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name.casefold()), name
 

@@ -7,6 +7,8 @@ from ifc_extract.planning import graphs
 from ifc_extract.planning.matching import Matcher, Work
 from ifc_extract.quantities import Portion, Quantities
 
+_BESIDE = 0.08  # m of height that two solids share
+
 
 @dataclass(eq=False)
 class Piece:
@@ -83,7 +85,22 @@ class _Structure:
             if name in seen or name not in self.portions:
                 continue
             seen.add(name)
+            if _meet_at_a_joint(portion, self.portions[name]):
+                continue
             if self._is_structure(name) or (self.works[name] and not is_structure):
                 yield name
             elif not is_held:
                 pending += self.portions[name].rests_on
+
+
+def _meet_at_a_joint(one: Portion, other: Portion) -> bool:
+    """Two pours side by side in neighbouring zones, of which either may come first."""
+    if (
+        one.zone == other.zone
+        or (one.storey, one.kind) != (other.storey, other.kind)
+        or not (one.bounds and other.bounds)
+    ):
+        return False
+    is_one_body = one.global_id == other.global_id or one.kind in ("slab", "foundation", "wall")
+    is_beside = min(one.bounds[5], other.bounds[5]) - max(one.bounds[2], other.bounds[2]) > _BESIDE
+    return is_one_body and is_beside and one.material == other.material == "cast_concrete"

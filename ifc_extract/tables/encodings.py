@@ -27,7 +27,7 @@ def decode(data: bytes, source: str) -> str:
     if best := from_bytes(foreign_words, cp_isolation=_OTHER_CODE_PAGES).best():
         with suppress(UnicodeDecodeError):
             return data.decode(best.encoding)
-    raise InputError(f"{source}: its encoding cannot be told. Save it as 'CSV UTF-8' or as a workbook.")
+    raise InputError(f"{source}: its encoding cannot be told. Save it as UTF-8.")
 
 
 def _reads_as_chinese(text: str) -> bool:

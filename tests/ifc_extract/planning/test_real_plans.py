@@ -111,7 +111,7 @@ def structure(tmp_path_factory):
 
 def with_few_carpenters(structure, *excluded, **settings):
     options = {"objectives": ["duration", "cost"], "crews": {"carpenter": 5}, "excluded_methods": ["panel", *excluded]}
-    project, schedule = planned(structure, 0.5, **options | settings)
+    project, schedule = planned(structure, 0.2, **options | settings)
     formed = {it.id for it in project.activities if it.work == "Form" and len(it.methods) > 1}
     return schedule.duration, Counter(line.method for line in schedule.activities if line.id in formed)
 

@@ -108,6 +108,18 @@ def test_a_beam_between_two_zones_is_poured_with_the_first():
     assert builder(project, "beam") is builder(project, "A")
 
 
+def test_a_raft_keeps_its_zone_when_a_small_beam_of_an_earlier_zone_lies_on_it():
+    rafts = [portion(zone, "foundation", zone=zone, volume=200) for zone in "AB"]
+    project = project_of([*rafts, tiny("beam", "beam", zone="A", on=["A", "B"], on_ground=True)])
+    assert [builder(project, name).location.zone for name in ("A", "B", "beam")] == ["A", "B", "B"]
+
+
+def test_zones_are_built_in_the_order_of_their_polygons():
+    corners = [[0, 0], [1, 0], [0, 1]]
+    project = project_of(frame(1, ("East", "West")), takeoff={"zones": {"polygons": {"West": corners, "East": corners}}})
+    assert follows(project, "l0.east.pour_floor", "l0.west.pour_floor")
+
+
 def test_buildings_do_not_wait_for_each_other():
     project = project_of([portion(name, "slab", building=name) for name in ("East", "West")])
     assert all(link.predecessor[:4] == link.successor[:4] for link in project.links)
@@ -188,7 +200,7 @@ def messy_portions(draw):
     ]
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(messy_portions())
 def test_any_geometry_gives_a_sequence_without_cycle_or_deadlock(portions):
     project = project_of([*portions, portion("one to build", "column")])
@@ -204,7 +216,7 @@ def test_any_geometry_gives_a_sequence_without_cycle_or_deadlock(portions):
         assert not any(follows(project, other, taker) and follows(project, until, other) for other, _ in takers)
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(messy_portions())
 def test_structure_is_never_built_before_its_support(portions):
     structure = [

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+import shapely
 from manifold3d import Manifold, OpType
 
 from ifc_extract.takeoff.arrays import Floats, Integers
@@ -78,6 +79,13 @@ class Body:
     @cached_property
     def is_solid(self) -> bool:
         return len(self.form.parts) == 1 and self.form.is_closed
+
+    @cached_property
+    def outline(self) -> shapely.Geometry:
+        """The solid in plan."""
+        regions = [region.to_polygons() for region in self.solid.project().decompose()]
+        outline = shapely.multipolygons([shapely.Polygon(rings[0], rings[1:]) for rings in regions if rings] or [None])
+        return outline if outline.is_valid else outline.buffer(0)
 
     def fused(self) -> Self:
         """The same as one solid, if it encloses anything."""

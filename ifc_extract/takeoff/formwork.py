@@ -14,7 +14,7 @@ from manifold3d import CrossSection
 from ifc_extract.takeoff.arrays import Flags, Floats, Integers, batches, dot, groups, ranges, starts_of
 from ifc_extract.takeoff.facets import Facets, facets_of
 from ifc_extract.takeoff.kinds import CONCRETE, FOOTING, SPANNING
-from ifc_extract.takeoff.overlaps import CONTACT, Claims
+from ifc_extract.takeoff.overlaps import CONTACT, SQUARE, Claims
 from ifc_extract.takeoff.pieces import of_kind, of_material
 from ifc_extract.takeoff.sections import areas_inside
 from ifc_extract.takeoff.settings import TakeoffSettings
@@ -100,7 +100,7 @@ class _Covers:
         inside = meets & (np.abs(centre[:, 2] + CONTACT) < reach[:, 2]) & (neighbour < self._owner[facet])
         rows = np.concatenate([np.flatnonzero(outside), np.flatnonzero(inside)])
         height = np.repeat([CONTACT, -CONTACT], [outside.sum(), inside.sum()])
-        is_plain = self._claims.is_box[neighbour[rows]] & (cosines[rows].max(axis=2) > 1 - 1e-10).all(axis=1)
+        is_plain = self._claims.is_box[neighbour[rows]] & (cosines[rows].max(axis=2) > SQUARE).all(axis=1)
         return _Cover(facet[rows], neighbour[rows], height, low[rows], high[rows], is_plain)
 
     def _deduct(self, area: Floats, cover: _Cover) -> None:

@@ -7,15 +7,19 @@ import numpy as np
 from manifold3d import Manifold, OpType
 
 from ifc_extract.quantities import Kind
-from ifc_extract.takeoff.arrays import Flags, Floats, Integers, groups
+from ifc_extract.takeoff.arrays import Flags, Floats, Integers, dot, groups
 from ifc_extract.takeoff.boxes import Boxes
 from ifc_extract.takeoff.kinds import BULK, STRUCTURE
 from ifc_extract.takeoff.pieces import Piece, boxes_of
 
 # Faces closer than this many metres touch. It is not a round figure, which a modelled gap might equal.
 CONTACT = 0.0023
+SQUARE = 1 - 1e-10  # the cosine above which two axes are parallel
 _LEAST_OVERLAP = 1e-5  # metres
+_LEAST_VOLUME = 1e-8  # m³
 _UNLISTED: tuple[Kind, ...] = ("foundation", "column", "wall", "beam", "slab", "pile", "roof", "ramp", "stair")
+
+Block = list[float]  # least x, y and z, then greatest
 
 
 @dataclass(frozen=True)
@@ -51,13 +55,55 @@ def rank_claims(pieces: Sequence[Piece], priority: Sequence[Kind]) -> Claims:
 
 
 def deduct_overlaps(claims: Claims) -> None:
-    """Set each piece's `shared_volume`."""
+    """Set each piece's `shared_volume`: that of the union of what it has in common with stronger claims."""
     yields = (claims.other < claims.one) & (claims.gap < -_LEAST_OVERLAP)
-    stronger = claims.other[yields]
-    for i, places in groups(claims.one[yields]):
+    weaker, stronger = claims.one[yields], claims.other[yields]
+    a, b = claims.boxes[weaker], claims.boxes[stronger]
+    cosines = np.abs(a.axes @ b.axes.transpose(0, 2, 1))
+    centre, reach = dot(a.axes, (b.centre - a.centre)[:, None]), dot(cosines, b.half[:, None])
+    common = np.hstack([np.maximum(centre - reach, -a.half), np.minimum(centre + reach, a.half)])
+    is_plain = claims.is_box[weaker] & claims.is_box[stronger] & (cosines.max(axis=2) > SQUARE).all(axis=1)
+    for i, places in groups(weaker):
         piece = claims.pieces[i]
-        others = [claims.pieces[j] for j in stronger[places].tolist()]
-        cutters = [other.body.solid for other in others if other.element is not piece.element]
-        if cutters:
-            net = Manifold.batch_boolean([piece.body.solid, *cutters], OpType.Subtract).volume()
-            piece.shared_volume = min(max(piece.body.volume - net, 0), piece.body.volume)
+        if is_plain[places].all():
+            shared = _union_of_blocks(common[places].tolist())
+        else:
+            others = (claims.pieces[j] for j in stronger[places].tolist())
+            shared = _union_of_solids(
+                [piece.body.solid ^ o.body.solid for o in others if o.element is not piece.element]
+            )
+        piece.shared_volume = min(shared, piece.body.volume)
+
+
+def _union_of_solids(solids: list[Manifold]) -> float:
+    solids = [solid for solid in solids if solid.volume() > _LEAST_VOLUME]
+    return float(Manifold.batch_boolean(solids, OpType.Add).volume())
+
+
+def _union_of_blocks(blocks: list[Block]) -> float:
+    """Sweeps along the first axis. Each block adds what is left of it beside those that came before."""
+    volume = 0.0
+    within_reach: list[Block] = []
+    for block in sorted(blocks):
+        within_reach = [earlier for earlier in within_reach if earlier[3] > block[0]]
+        fragments = [block]
+        for earlier in within_reach:
+            if earlier[4] > block[1] and earlier[1] < block[4]:
+                fragments = [part for fragment in fragments for part in _without(fragment, earlier)]
+        volume += sum((x1 - x0) * (y1 - y0) * (z1 - z0) for x0, y0, z0, x1, y1, z1 in fragments)
+        within_reach.append(block)
+    return volume
+
+
+def _without(block: Block, hole: Block) -> list[Block]:
+    if any(min(block[k + 3], hole[k + 3]) - max(block[k], hole[k]) < 1e-8 for k in range(3)):
+        return [block]
+    parts, core = [], list(block)
+    for k in range(3):
+        if core[k] < hole[k] - 1e-8:
+            parts.append([*core[: k + 3], hole[k], *core[k + 4 :]])
+            core[k] = hole[k]
+        if core[k + 3] > hole[k + 3] + 1e-8:
+            parts.append([*core[:k], hole[k + 3], *core[k + 1 :]])
+            core[k + 3] = hole[k + 3]
+    return parts

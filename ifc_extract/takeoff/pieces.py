@@ -11,6 +11,7 @@ from ifc_extract.quantities import Finding, Kind, Material, Skipped, Storey
 from ifc_extract.takeoff.arrays import Flags
 from ifc_extract.takeoff.body import Body
 from ifc_extract.takeoff.boxes import Boxes
+from ifc_extract.takeoff.kinds import STRUCTURE
 
 if TYPE_CHECKING:
     from ifc_extract.takeoff.authored import Authored
@@ -70,9 +71,9 @@ class Piece:
     formwork_sides: float = 0
     formwork_soffit: float = 0
 
-    def part(self, body: Body) -> "Piece":
+    def part(self, body: Body, zone: str = "") -> "Piece":
         share = self.share * body.volume / self.body.volume
-        return Piece(self.element, body, self.kind, self.material, share, self.building, self.level, zone=self.zone)
+        return Piece(self.element, body, self.kind, self.material, share, self.building, self.level, zone=zone)
 
 
 def boxes_of(pieces: Sequence[Piece]) -> Boxes:
@@ -87,18 +88,14 @@ def of_material(pieces: Sequence[Piece], materials: Collection[Material]) -> Fla
     return np.array([piece.material in materials for piece in pieces], bool)
 
 
-def footprints(pieces: Sequence[Piece], exact: Flags) -> np.ndarray:
-    """Each piece in plan: the rectangle round it or, where `exact` and it does not fill that, its own outline."""
+def footprints(pieces: Sequence[Piece]) -> np.ndarray:
+    """Each piece in plan: the rectangle round it or, for a broad solid that does not fill that, its own outline."""
     boxes = boxes_of(pieces)
     plans: np.ndarray = shapely.polygons(boxes.plan_corners)
-    rectangle = boxes.plan_size.prod(axis=1)
-    for i in np.flatnonzero(exact & (rectangle > 1) & (boxes.plan_size[:, 1] > 0.5)).tolist():
+    for i in np.flatnonzero((boxes.plan_size.prod(axis=1) > 1) & (boxes.plan_size[:, 1] > 0.5)).tolist():
         body = pieces[i].body
-        if body.is_solid and body.volume < 0.98 * boxes.volume[i]:
-            regions = [region.to_polygons() for region in body.solid.project().decompose()]
-            outline = shapely.MultiPolygon([(rings[0], rings[1:]) for rings in regions if rings])
-            if not outline.is_empty:
-                plans[i] = outline if outline.is_valid else outline.buffer(0)
+        if pieces[i].kind in STRUCTURE and body.is_solid and body.volume < 0.98 * boxes.volume[i] and body.outline:
+            plans[i] = body.outline
     return plans
 
 

@@ -13,14 +13,17 @@ from ifc_extract.takeoff.kinds import DECKS, DIVISIBLE, FOOTING, FRAME, SPANNING
 from ifc_extract.takeoff.pieces import DrawnStorey, Piece, boxes_of, footprints, of_kind
 
 LEAST_LIFT = 1.0  # metres. What sticks out less beyond a floor is built with the rest.
-_BELOW_JOINT = 1e-6  # metres. A cut exactly through a ledge would leave it a skin.
+_LEAST_STUB = 0.55
+_ABOVE_JOINT = 1e-6  # metres. A cut exactly through a ledge would leave it a skin.
 _NAMING_REACH = 1.2  # metres between a floor and the drawn storey that names it
 
 
 def split_into_lifts(pieces: Sequence[Piece], floors: Sequence[float]) -> list[Piece]:
     """Cut cast and masonry walls, columns and stairs at each floor that they pass."""
     boxes = boxes_of(pieces)
-    firsts = np.searchsorted(floors, boxes.low[:, 2] + LEAST_LIFT - 0.01).tolist()
+    # Beneath the lowest floor even a short stub is built with the foundations.
+    has_stub = boxes.low[:, 2] < (floors[0] - _LEAST_STUB if floors else -np.inf)
+    firsts = np.where(has_stub, 0, np.searchsorted(floors, boxes.low[:, 2] + LEAST_LIFT - 0.01)).tolist()
     lasts = np.searchsorted(floors, boxes.high[:, 2] - LEAST_LIFT + 0.01).tolist()
     lifts = []
     for piece, first, last in zip(pieces, firsts, lasts, strict=True):
@@ -30,7 +33,7 @@ def split_into_lifts(pieces: Sequence[Piece], floors: Sequence[float]) -> list[P
             continue
         rest, solids = piece.body.solid, []
         for floor in floors[first:last]:
-            above, below = rest.split_by_plane((0, 0, 1), floor + _BELOW_JOINT)
+            above, below = rest.split_by_plane((0, 0, 1), floor + _ABOVE_JOINT)
             if min(above.volume(), below.volume()) > 1e-4 * piece.body.volume:
                 solids.append(below)
                 rest = above
@@ -68,7 +71,7 @@ def floor_plan(pieces: Sequence[Piece]) -> shapely.Geometry:
     frame = [piece for piece in pieces if piece.kind in FRAME] or pieces
     outline = shapely.convex_hull(shapely.linestrings(boxes_of(frame).plan_corners.reshape(-1, 2)))
     decks = [piece for piece in frame if piece.kind in DECKS or piece.kind == "foundation"]
-    floor = shapely.union_all(footprints(decks, np.ones(len(decks), bool)))
+    floor = shapely.union_all(footprints(decks), grid_size=0.001).simplify(0.01)
     return floor if floor.area > 0.3 * outline.area else outline
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
+from ifc_extract.quantities import Kind
 from ifc_extract.takeoff.arrays import Flags, Integers, groups
 from ifc_extract.takeoff.kinds import CONCRETE, DECKS, FOOTING, SPANNING, STANDING, STRUCTURE
 from ifc_extract.takeoff.location.levels import working_heights
@@ -15,6 +16,7 @@ _REACH = 0.35  # metres that a piece may hover over its support, where a screed 
 _SEAT = 0.01  # metres by which two plans must overlap for one piece to stand on the other
 _FRAME_OVERHANG = 2.5  # metres that a frame's floor may reach beyond its outer columns
 _MOST_CARRIED = 500
+_CARRY_NOTHING: frozenset[Kind] = frozenset({"service", "fixing", "reinforcement", "railing", "window", "door"})
 
 
 def find_supports(pieces: Sequence[Piece]) -> None:
@@ -24,12 +26,14 @@ def find_supports(pieces: Sequence[Piece]) -> None:
     carried = contacts.touching & contacts.carried()
     carried |= contacts.hovering(np.bincount(a[carried], minlength=len(pieces)) == 0)
     carried &= ~contacts.is_infill(carried)
+    carried &= ~contacts.is_across_joint(carried)
     for i, j in zip(a[carried].tolist(), b[carried].tolist(), strict=True):
         pieces[i].rests_on.append(pieces[j])
     for i in np.lexsort((contacts.heights, ~contacts.is_structure)).tolist():
         piece = pieces[i]
         piece.level = max([piece.level, *(s.level for s in piece.rests_on if s.building == piece.building)])
-    _hang(pieces, a[contacts.touching], b[contacts.touching])
+    holds = contacts.touching & contacts.is_structure[b]
+    _hang(pieces, a[holds], b[holds])
 
 
 class _Contacts:
@@ -41,9 +45,14 @@ class _Contacts:
         self.is_structure = of_kind(pieces, STRUCTURE)
         self.heights = working_heights(pieces)
         self._levels = np.array([piece.level for piece in pieces])
-        self._plans = plans = footprints(pieces, self.is_structure)
+        self._plans = plans = footprints(pieces)
 
-        a, b = boxes.near(np.arange(len(pieces)), np.flatnonzero(self.is_structure), _REACH)
+        fitted = np.flatnonzero(~self.is_structure)
+        bases = np.flatnonzero(~self.is_structure & ~of_kind(pieces, _CARRY_NOTHING))
+        on_structure = boxes.near(np.arange(len(pieces)), np.flatnonzero(self.is_structure), _REACH)
+        a, b = boxes.near(fitted, bases, _TOUCH)
+        is_on_top = np.abs(boxes.low[a, 2] - boxes.high[b, 2]) <= _TOUCH
+        a, b = np.hstack([on_structure, (a[is_on_top], b[is_on_top])])
         gap = boxes.gap(a, b)
         drop = boxes.low[a, 2] - boxes.high[b, 2]
         close = (gap <= _TOUCH) | ((gap <= _REACH) & (drop > 0))
@@ -82,11 +91,20 @@ class _Contacts:
         is_lower = self.heights[b] < self.heights[a] - 0.005
         is_earlier = self._levels[b] <= self._levels[a]
         by_structure = is_lower & (stands_on | (is_earlier & (is_set_in | frames_into)))
-        return np.where(self.is_structure[a], by_structure, stands_on | is_earlier)
+        by_structure |= is_lower & is_earlier & self._over & of_kind(pieces, {"foundation"})[a] & is_standing[b]
+        is_fixed_to = np.where(self.is_structure[b], stands_on | is_earlier, stands_on & is_lower)
+        return np.where(self.is_structure[a], by_structure, is_fixed_to)
 
     def hovering(self, is_unsupported: Flags) -> Flags:
         """Whether the first, which touches no support, is a little above the second."""
-        return is_unsupported[self.one] & self._over & (self._drop > 0)
+        return is_unsupported[self.one] & self.is_structure[self.other] & self._over & (self._drop > 0)
+
+    def is_across_joint(self, carried: Flags) -> Flags:
+        """Whether the two only meet at the edge of a zone, where each side has its own supports."""
+        zones = np.unique([piece.zone for piece in self._pieces], return_inverse=True)[1]
+        is_apart = zones[self.one] != zones[self.other]
+        has_own = np.bincount(self.one[carried & ~is_apart], minlength=len(zones)) > 0
+        return is_apart & ~self._over & (has_own & of_material(self._pieces, {"cast_concrete"}))[self.one]
 
     def is_infill(self, carried: Flags) -> Flags:
         """Whether the second is a wall that only fills a frame, and so does not carry the first although they touch.
@@ -94,21 +112,26 @@ class _Contacts:
         LoadBearing is often false or missing on real structure, so the wall must also stand within a frame.
         """
         pieces, a, b = self._pieces, self.one, self.other
-        bearing = np.array([piece.element.classification.load_bearing is True for piece in pieces])
-        is_light = of_kind(pieces, {"wall"}) & ~of_material(pieces, CONCRETE) & ~bearing
+        flags = [piece.element.classification.load_bearing for piece in pieces]
+        is_denied, is_claimed = (np.array([flag is value for flag in flags]) for value in (False, True))
+        is_light = of_kind(pieces, {"wall"}) & ~of_material(pieces, CONCRETE) & ~is_claimed
         is_frame = of_kind(pieces, STANDING) & ~is_light & (self._boxes.height > 1.5)
-        has_other = np.bincount(
-            a[self.touching & ~is_light[b] & (self._levels[a] >= self._levels[b])], None, len(pieces)
-        )
-        suspect = carried & is_light[b] & ~is_light[a] & self.is_structure[a] & (has_other[a] > 0)
+        is_column = is_frame & of_kind(pieces, {"column"})
+        # A beam may hang between two others, but a wall needs something under it.
+        holds = np.where(of_kind(pieces, SPANNING)[a], self.touching & (self._levels[a] >= self._levels[b]), carried)
+        has_other = np.bincount(a[holds & ~is_light[b]], minlength=len(pieces)) > 0
+        is_heavy = self.is_structure & of_material(pieces, CONCRETE | {"steel"})
+        suspect = carried & is_light[b] & (is_heavy & has_other)[a]
         within = np.zeros(len(pieces), bool)
         walls = np.unique(b[suspect])
         for level, places in groups(self._levels[walls]):
-            posts = is_frame & (self._levels == level)
-            if posts.sum() >= 2:
-                corners = self._boxes.plan_corners[posts].reshape(-1, 2)
+            is_here, members = self._levels == level, walls[places]
+            if (is_frame & is_here).sum() >= 2:
+                corners = self._boxes.plan_corners[is_frame & is_here].reshape(-1, 2)
                 frame = shapely.convex_hull(shapely.linestrings(corners)).buffer(_FRAME_OVERHANG)
-                within[walls[places]] = shapely.contains_xy(frame, self._boxes.centre[walls[places], :2])
+                within[members] = shapely.contains_xy(frame, self._boxes.centre[members, :2])
+                # Without columns, walls inside a concrete cellar carry its roof unless the model denies it.
+                within[members] &= is_denied[members] | ((is_column & is_here).sum() >= 4)
         return suspect & within[b]
 
 

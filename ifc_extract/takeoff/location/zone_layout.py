@@ -24,7 +24,7 @@ def lay_out_zones(pieces: Sequence[Piece], floor: shapely.Geometry, count: int) 
     corners = (boxes.plan_corners - origin) @ turn.T
     obstacles = np.stack([corners.min(axis=1), corners.max(axis=1)], axis=1)
     everything = np.array(local.bounds).reshape(2, 2) + np.array([[-_BEYOND], [_BEYOND]])
-    cells = _cut(everything, shapely.make_valid(local), count, obstacles)
+    cells = _cut(everything, local, count, obstacles)
     zones = shapely.transform([shapely.box(*cell.ravel()) for cell in cells], lambda points: points @ turn + origin)
     return {f"Zone {number}": zone for number, zone in enumerate(zones, 1)}
 
@@ -49,16 +49,16 @@ def _cut(cell: Floats, floor: shapely.Geometry, count: int, obstacles: Floats) -
         return np.array([cell[0], np.where(np.arange(2) == axis, place, cell[1])])
 
     least, most = bounds[:, axis]
-    for _ in range(12):
+    while most - least > _STEP:
         even = (least + most) / 2
-        is_short = (floor & shapely.box(*before(even).ravel())).area < floor.area * (count // 2) / count
+        is_short = shapely.clip_by_rect(floor, *before(even).ravel()).area < floor.area * (count // 2) / count
         least, most = (even, most) if is_short else (least, even)
     inside = ((obstacles[:, 1] > cell[0]) & (obstacles[:, 0] < cell[1])).all(axis=1)
-    joint = _clear_place(even, _LEEWAY * extent[axis], obstacles[inside, :, axis])
+    joint = _clear_place((least + most) / 2, _LEEWAY * extent[axis], obstacles[inside, :, axis])
     halves = before(joint), np.array([np.where(np.arange(2) == axis, joint, cell[0]), cell[1]])
     cells = []
     for half, share in zip(halves, (count // 2, count - count // 2), strict=True):
-        cells += _cut(half, floor & shapely.box(*half.ravel()), share, obstacles[inside])
+        cells += _cut(half, shapely.clip_by_rect(floor, *half.ravel()), share, obstacles[inside])
     return cells
 
 

@@ -13,15 +13,15 @@ from ifc_extract.takeoff.kinds import DIVISIBLE, FRAME
 from ifc_extract.takeoff.location.levels import by_level
 from ifc_extract.takeoff.location.zone_layout import lay_out_zones
 from ifc_extract.takeoff.meshing.surfaces import prism_of
-from ifc_extract.takeoff.pieces import Piece, boxes_of, footprints
+from ifc_extract.takeoff.pieces import Piece, boxes_of, footprints, of_kind
 from ifc_extract.takeoff.settings import ZoneSettings
 
 Zones = dict[str, shapely.Geometry]
 
 _LEAST_ZONE = 0.25  # of the largest zone on the level: the trades do not move for less
-_LEAST_POUR = 10.0  # m² of slab that is worth a construction joint
-_LEAST_RUN = 4.0  # metres of wall or beam, likewise
-_LONG = 12.0  # metres. A shorter wall or beam is never divided.
+_LEAST_POUR = 3.0  # m² of slab that is worth a construction joint
+_LEAST_RUN = 0.5  # metres of wall or beam, likewise
+_LONG_WALL, _LARGEST_PAD = 12.0, 5.0  # metres
 
 
 def divide_into_zones(pieces: list[Piece], plans: dict[int, shapely.Geometry], settings: ZoneSettings) -> list[Piece]:
@@ -73,41 +73,46 @@ def _nearest(shapes: Sequence[shapely.Geometry], points: Floats) -> list[int]:
 
 def _by_polygons(pieces: list[Piece], zones: Zones) -> list[Piece]:
     names, boxes = list(zones), boxes_of(pieces)
-    for piece, i in zip(pieces, _nearest(list(zones.values()), boxes.centre), strict=True):
+    nearest = _nearest(list(zones.values()), boxes.centre)
+    for piece, i in zip(pieces, nearest, strict=True):
         piece.zone = names[i]
     if len(zones) == 1:
         return pieces
-    is_large = (boxes.plan_size[:, 0] > _LONG) | (boxes.plan_area > 2 * _LEAST_POUR)
-    divided = []
-    for piece, large in zip(pieces, is_large.tolist(), strict=True):
-        divided += _split(piece, zones) if large and piece.kind in FRAME else [piece]
-    return divided
+    rectangles, shapes = shapely.polygons(boxes.plan_corners), np.array(list(zones.values()))
+    own = shapely.buffer(shapes, _LEAST_RUN, join_style="mitre")[nearest]
+    crossing = np.flatnonzero(of_kind(pieces, FRAME) & ~shapely.covers(own, rectangles)).tolist()
+    plans = footprints([pieces[i] for i in crossing])
+    overlaps = shapely.area(shapely.intersection(plans[:, None], shapes)).round(4)
+    parts = {}
+    for i, areas, plan_area in zip(crossing, overlaps, shapely.area(plans), strict=True):
+        if areas.any():
+            least = min(_LEAST_POUR, _LEAST_RUN * plan_area / max(boxes.plan_size[i, 0], _LEAST_RUN))
+            pieces[i].zone = names[areas.argmax()]
+            others = {name: zones[name] for name, area in zip(names, areas, strict=True) if area >= least > 0}
+            if _has_joints(pieces[i], boxes.plan_size[i, 0]):
+                parts[i] = _split(pieces[i], others, boxes.low[i, 2], boxes.height[i])
+    return [part for i, piece in enumerate(pieces) for part in parts.get(i, [piece])]
 
 
-def _split(piece: Piece, zones: Zones) -> list[Piece]:
-    """The piece goes to the zone that has most of it, less the parts that are worth building with other zones."""
-    plan = footprints([piece], np.ones(1, bool))[0]
-    overlaps = dict(zip(zones, shapely.intersection(list(zones.values()), plan), strict=True))
-    main, *others = sorted(zones, key=lambda name: -round(overlaps[name].area, 3))
-    if not overlaps[main].area:
-        return [piece]
-    piece.zone = main
-    if piece.material not in DIVISIBLE or not piece.body.is_solid:
-        return [piece]
-    boxes = boxes_of([piece])
-    least = min(_LEAST_POUR, _LEAST_RUN * plan.area / max(boxes.plan_size[0, 0], _LEAST_RUN))
+def _has_joints(piece: Piece, length: float) -> bool:
+    """Concrete stops wherever a pour does, but a pad is cast whole. Masonry is racked back only in a long wall."""
+    if piece.material not in DIVISIBLE or piece.kind in ("column", "pile") or not piece.body.is_solid:
+        return False
+    return length > (_LONG_WALL if piece.material == "masonry" else _LARGEST_PAD if piece.kind == "foundation" else 0)
+
+
+def _split(piece: Piece, zones: Zones, bottom: float, height: float) -> list[Piece]:
+    """Cut off what lies in other zones. The piece's own zone gets the rest, with any scraps that are too small."""
     rest, solids = piece.body.solid, {}
-    for name in others:
-        if overlaps[name].area >= max(least, 0.03 * plan.area):
-            outline = CrossSection.even_odd([shapely.get_coordinates(zones[name].exterior)])
-            prism = prism_of(outline, boxes.height[0] + 2).translate((0, 0, boxes.low[0, 2] - 1))
-            inside, outside = rest.split(prism)
-            if min(inside.volume(), outside.volume()) > 0.01 * piece.body.volume:
+    for name, zone in zones.items():
+        if name != piece.zone:
+            outline = CrossSection.even_odd([shapely.get_coordinates(zone.exterior)])
+            inside, outside = rest.split(prism_of(outline, height + 2).translate((0, 0, bottom - 1)))
+            if min(inside.volume(), outside.volume()) > 1e-3:
                 solids[name], rest = inside, outside
     if not solids:
         return [piece]
-    solids[main] = rest
-    parts = {name: piece.part(Body.of_solid(solids[name])) for name in zones if name in solids}
-    for name, part in parts.items():
-        part.zone = name
-    return list(parts.values())
+    solids[piece.zone] = rest
+    return [
+        piece.part(Body.of_solid(solids[name]), name) for name in dict.fromkeys([*zones, piece.zone]) if name in solids
+    ]

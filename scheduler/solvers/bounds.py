@@ -1,9 +1,12 @@
 """Lower bounds that take no search."""
 
+from fractions import Fraction
+
 import numpy as np
 
 from scheduler.solvers.network import LAST_DAY
 from scheduler.solvers.problem import Ints, Limit, Problem
+from scheduler.solvers.scope import Scope
 
 _THRESHOLDS = 60
 
@@ -44,6 +47,29 @@ def least_cost(problem: Problem, shortest: int) -> int:
     """Every activity in its cheapest mode, and the set-up of methods that some activity cannot do without."""
     lowest, highest = problem.least(problem.method), -problem.least(-problem.method)
     return int(problem.setup[np.unique(lowest[lowest == highest])].sum()) + problem.day_cost * shortest
+
+
+def least_unevenness(problem: Problem, scope: Scope, trade: int) -> Fraction:
+    """Each day on which a trade has no work falls short of the mean by the whole mean, and other days make that up."""
+    crew, work = problem.crew[:, trade], problem.work[:, trade]
+    can_work = np.zeros(scope.longest + 1, bool)
+    least = most = busy = 0
+    crews = []
+    for j, modes in scope.modes.items():
+        if using := [mode for mode in modes if work[mode]]:
+            least, most = least + int(work[modes].min()), most + int(work[using].max())
+            busy += int(problem.duration[using].max())
+            crews.append(int(crew[using].min()))
+            can_work[scope.earliest[2 * j] : scope.latest[2 * j + 1]] = True
+    if not least or not scope.shortest:
+        return Fraction(0)
+    busy = min(busy, int(can_work.sum()))
+    # The index rises and then falls with both the work and the duration, so it is least at an end of their ranges.
+    return min(
+        Fraction(2 * total * max(0, days - min(Fraction(total, min(crews)), busy)), days**2)
+        for total in (least, most)
+        for days in (scope.shortest, scope.longest)
+    )
 
 
 def _days_needed(limit: Limit, heads: Ints, tails: Ints, work: Ints) -> int:

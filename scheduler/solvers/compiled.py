@@ -3,6 +3,7 @@
 `python -m scheduler.solvers.compiled` does it ahead of time.
 """
 
+import gc
 import hashlib
 import importlib
 import importlib.util
@@ -13,14 +14,18 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from types import FunctionType
 from typing import Any
 
 _KERNELS = Path(__file__).parent / "kernels"
 # The functions that Python calls, by module. They are compiled in this order.
 _ENTRY_POINTS = {"placing": "schedule_list", "annealing": "anneal", "polishing": "polish", "evolving": "evolve"}
+_STALE_SECONDS = 5
 _lock = threading.Lock()
 _compiler: threading.Thread | None = None
 
@@ -93,33 +98,58 @@ def _folder() -> Path:
 
 @cache
 def _dispatchers() -> dict[str, Callable[..., Any]]:
+    """Each function is compiled as a copy that sees compiled copies of the others, so the originals stay plain."""
     import numba
-    from numba.extending import register_jitable
 
     # Without numba's reference counts, which kernels that allocate nothing do not need, calls cost far less.
-    options = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-    dispatchers = {}
-    shared_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_folder())
+    shared = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}
+    entry, helper = {"cache": True, "nogil": True}, {"forceinline": True, "no_cpython_wrapper": True}
+    dispatchers: dict[str, Callable[..., Any]] = {}
+    usual_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_folder())
     try:
         for module_name, entry_point in _ENTRY_POINTS.items():
-            module = importlib.import_module(f"scheduler.solvers.kernels.{module_name}")
-            for name, function in inspect.getmembers(module, inspect.isfunction):
-                if function.__module__ == module.__name__:
-                    register_jitable(forceinline=name != entry_point, **options)(function)
-            dispatchers[entry_point] = numba.njit(cache=True, nogil=True, **options)(getattr(module, entry_point))
+            names = dict(vars(importlib.import_module(f"scheduler.solvers.kernels.{module_name}")))
+            for name, function in names.items():
+                if inspect.isfunction(function) and function.__module__ == names["__name__"]:
+                    options = shared | (entry if name == entry_point else helper)
+                    dispatchers[name] = numba.njit(**options)(FunctionType(function.__code__, names))
+            names.update({name: dispatchers[name] for name in names.keys() & dispatchers.keys()})
     finally:
-        numba.config.CACHE_DIR = shared_folder
+        numba.config.CACHE_DIR = usual_folder
     return dispatchers
 
 
 def compile_all() -> None:
-    """Run each kernel on a tiny project, which fills the cache."""
-    from scheduler.solvers.warming import warm_up
+    """Fill the cache. If another process is at it already, wait for that one."""
+    busy = _folder() / "busy"
+    while not all(_marker(name).exists() for name in _ENTRY_POINTS.values()):
+        try:
+            busy.touch(exist_ok=False)
+        except FileExistsError:
+            with suppress(FileNotFoundError):
+                if abs(time.time() - busy.stat().st_mtime) > _STALE_SECONDS:
+                    busy.unlink()
+            time.sleep(0.1)
+            continue
+        threading.Thread(target=_keep_fresh, args=(busy,), daemon=True).start()
+        try:
+            from scheduler.solvers.warming import warm_up
 
-    for name in warm_up():
-        _marker(name).touch()
+            for name in warm_up():
+                _marker(name).touch()
+        finally:
+            busy.unlink(missing_ok=True)
+
+
+def _keep_fresh(busy: Path) -> None:
+    """A sign of life, so that a compiler that was killed holds nobody up for long."""
+    with suppress(OSError):
+        while True:
+            time.sleep(0.5)
+            os.utime(busy)
 
 
 if __name__ == "__main__":
-    # By its own name, so that the kernels are registered only once.
+    gc.disable()  # The compiler makes millions of objects, and the process ends soon.
+    # By its own name, so that the search and this script share one set of kernels.
     importlib.import_module("scheduler.solvers.compiled").compile_all()

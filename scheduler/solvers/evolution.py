@@ -12,8 +12,8 @@ from scheduler.solvers.sequencing import sequence
 from scheduler.solvers.solution import Solution
 from scheduler.solvers.tables import Layout
 
-_PLACINGS_A_CALL = 40_000
-_SECONDS_A_PLACING = 4e-7
+_PLACINGS_A_CALL = 25_000
+_SECONDS_A_PLACING = 6e-7
 
 
 def evolve(stage: Stage, layouts: list[Layout], relaxed: Relaxed | None, random: np.random.Generator) -> None:
@@ -36,7 +36,7 @@ def evolve(stage: Stage, layouts: list[Layout], relaxed: Relaxed | None, random:
         is_sound = people.fitness - 0.15 * people.price[people.mode].sum(axis=1) < durations + 1e-6
         member = np.argmin(np.where(is_sound, durations, np.inf))
         if is_sound[member] and (run.best is None or durations[member] < run.best.duration):
-            solution = Solution(problem, people.start[member].astype(np.int64), people.mode[member].astype(np.int64))
+            solution = Solution(problem, people.start[member], people.mode[member])
             run.offer(solution.mirrored() if is_mirrored else solution)
 
 
@@ -45,7 +45,7 @@ def _first_population(
 ) -> Population:
     """Modes are drawn from the relaxation's mix, and lists by the latest finish with more or less noise."""
     share = 0.15 + (relaxed.share if relaxed else np.zeros(len(problem.duration)))
-    orders, modes = np.zeros((2, count, problem.size), np.int32)
+    orders, modes = np.zeros((2, count, problem.size), np.int64)
     for member in range(count):
         modes[member] = mode = problem.best_modes(-share * np.sqrt(random.random(len(share))))
         if member % 50 == 0:

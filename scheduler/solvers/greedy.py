@@ -13,7 +13,7 @@ import numpy as np
 from scheduler.solvers.kernels.placing import ANY_MODE, ANY_PACE, KEEP_MODE
 from scheduler.solvers.listing import Listed, Lister
 from scheduler.solvers.problem import NEVER, Floats, Ints
-from scheduler.solvers.run import COST, Run, Stage
+from scheduler.solvers.run import COST, DURATION, Goal, Run, Stage
 from scheduler.solvers.sequencing import sequence
 from scheduler.solvers.solution import Reference
 
@@ -43,8 +43,8 @@ class Recipe:
 class Greedy:
     """A unit is a method group, or a lone activity that holds stock and so decides which lists are safe."""
 
-    def __init__(self, run: Run, lister: Lister) -> None:
-        self.run, self.lister = run, lister
+    def __init__(self, run: Run, lister: Lister, goal: Goal | None = None) -> None:
+        self.run, self.lister, self.goal = run, lister, goal or run.goals[0]
         self.problem = problem = run.problem
         cost = problem.cost / max(problem.day_cost, problem.cost.mean() / 4, 1)
         self._shares = np.column_stack((problem.shares, cost))
@@ -66,7 +66,7 @@ class Greedy:
         """The likeliest to be good, then the likeliest to be valid: the quickest modes, and the least held stock."""
         problem = self.problem
         cost_leads = self.run.goals[0] == COST
-        weights = (0.2 if cost_leads else 1.0,) * len(problem.trades) + (0.3,) * len(problem.budgets)
+        weights = (0.2 if cost_leads else 0.5,) * len(problem.trades) + (0.3,) * len(problem.budgets)
         weights += (3.0 if cost_leads else 0.05,)
         held = np.zeros(len(problem.duration))
         for holder, _, store, slot in problem.claims:
@@ -92,7 +92,7 @@ class Greedy:
                 price + problem.duration + _BARRED * (problem.option != problem.option[mode][problem.activity])
             )
             freedom[:] = KEEP_MODE
-        self.run.timer.charge(2e-4 + 4e-8 * len(price))
+        self.run.timer.charge(3e-4 + 6e-8 * len(price))
         return self.lister.schedule(order, mode, freedom, price)
 
     def follow(self, reference: Reference, freedom: int) -> Listed | None:
@@ -121,9 +121,14 @@ class Greedy:
         if listed is None:
             return (np.inf,)
         solution, run = listed.solution, self.run
-        overrun = max(0, solution.duration - run.last_day)
-        lead = solution.cost if run.goals[0] == COST else solution.duration
-        return listed.faults, overrun, lead, float(solution.finish.mean())
+        held = [*run.before(self.goal), self.goal]
+        last_day = run.best.duration if run.best and DURATION in held[:-1] else run.last_day
+        values = [
+            solution.cost if goal == COST else solution.duration
+            for goal in held
+            if goal != DURATION or goal == self.goal
+        ]
+        return listed.faults, max(0, solution.duration - last_day), *values, float(solution.finish.mean())
 
     def tune(
         self, stage: Stage, recipe: Recipe, random: np.random.Generator, tries: int

@@ -48,5 +48,5 @@ class Lister:
             start, mode = draft.rows["start"], draft.rows["mode"]
         else:
             start, mode = np.array([(row.start, row.mode) for row in draft.rows]).T
-        solution = Solution(problem, start.astype(np.int64), mode.astype(np.int64))
+        solution = Solution(problem, start, mode)
         return Listed(solution, outcome.broken + problem.overdraft(solution.mode))

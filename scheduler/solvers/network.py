@@ -6,7 +6,7 @@ An event is an end of an activity: 2j is the start of activity j, and 2j + 1 is 
 import heapq
 from bisect import bisect_left
 from collections import deque
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -67,6 +67,7 @@ class Network:
     def __init__(self, project: Project, shortest: list[int], longest: list[int], last_step: int) -> None:
         self.shortest, self.longest = shortest, longest
         self.clock = Clock(project)
+        self.latest_by = lru_cache(maxsize=8)(self.latest)
         self._least_lags: dict[tuple[int, bool, bool], int] = {}
         self.arcs = _arcs(project)
         self.has_calendar = any(arc.elapsed for arc in self.arcs)

@@ -9,8 +9,8 @@ from scheduler.solvers.run import COST, NEARNESS, Goal, Run, Stage
 from scheduler.solvers.solution import Reference, Solution, daily_sum
 from scheduler.solvers.tables import Layout
 
-_MOVES = 20_000
-_SECONDS_A_MOVE = 4e-7
+_MOVES = 4000
+_SECONDS_A_MOVE = 2.5e-6
 _LARGEST_CENSUS = 100_000
 
 
@@ -18,7 +18,7 @@ class Polisher:
     """One schedule under improvement, which may last up to `days`."""
 
     def __init__(self, layout: Layout, solution: Solution, reference: Reference, days: int, seed: int) -> None:
-        self.layout, self.problem, self.days = layout, layout.problem, max(days, 1)
+        self.problem, self.days = layout.problem, max(days, 1)
         problem, days = self.problem, self.days
         rows = layout.draft(np.arange(problem.size), solution.mode).rows
         rows["start"], rows["finish"] = solution.start, solution.finish
@@ -46,11 +46,16 @@ class Polisher:
             by_time=np.arange(problem.size),
             dice=np.array([seed], np.int64),
         )
+        # Days that no schedule of this length can use end a hopeless move at once.
+        activities, latest = layout.tables.activities.copy(), problem.network.latest_by(days)
+        activities["not_before"] = problem.network.earliest[::2]
+        activities["last_start"], activities["last_finish"] = latest[::2], latest[1::2]
+        self.tables = layout.tables._replace(activities=activities)
         self.caps = np.full(len(problem.trades) + 2, np.inf)
 
     def solution(self) -> Solution:
         rows = self.books.rows
-        return Solution(self.problem, rows["start"].astype(np.int64), rows["mode"].astype(np.int64))
+        return Solution(self.problem, rows["start"], rows["mode"])
 
     def hold(self, goals: list[Goal]) -> None:
         """From now on these get no worse."""
@@ -69,7 +74,7 @@ class Polisher:
 
     def _call(self, weights: Floats, moves: int, temperature: float, direction: int) -> None:
         aim = polishing.Aim(weights, self.caps, np.zeros(len(weights)), self.days, moves, temperature, direction)
-        compiled.kernel("polish")(self.layout.tables, self.books, aim)
+        compiled.kernel("polish")(self.tables, self.books, aim)
 
     def _count_days(self, use: Ints) -> tuple[Ints, Ints]:
         problem = self.problem

@@ -3,7 +3,8 @@
 Its optimum is a lower bound, its mix of modes a good guess, and its dual values say what each resource is worth.
 """
 
-from typing import NamedTuple
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,23 @@ class Relaxed(NamedTuple):
     bound: float
     share: Floats  # by mode
     price: Floats  # by mode: the worth of the resources that it uses
+
+
+def _tie_methods(problem: Problem, model: Any, cost_scale: float) -> None:
+    """Groups mix their methods alike, and a set-up is paid for as far as any activity uses its method."""
+    setups = {}
+    for method in np.flatnonzero(problem.setup * cost_scale).tolist():
+        setups[method] = len(model.variable)
+        model.variable.add(lower_bound=0, objective_coefficient=problem.setup[method] / cost_scale)
+    leaders: dict[tuple[int, int], range] = {}
+    for first, end in pairwise(problem.option_start.tolist()):
+        own, method = range(first, end), int(problem.method[first])
+        leader = leaders.setdefault((int(problem.group_leader[problem.activity[first]]), method), own)
+        if leader != own:
+            signs = [1] * len(own) + [-1] * len(leader)
+            model.constraint.add(lower_bound=0, upper_bound=0, var_index=[*own, *leader], coefficient=signs)
+        elif method in setups:
+            model.constraint.add(upper_bound=0, var_index=[*own, setups[method]], coefficient=[1] * len(own) + [-1])
 
 
 def relax(problem: Problem, for_cost: bool, lengths: tuple[int, int], seconds: float) -> Relaxed | None:
@@ -56,11 +74,17 @@ def relax(problem: Problem, for_cost: bool, lengths: tuple[int, int], seconds: f
         lag = network.least_lag(arc)
         constraint(lower_bound=lag, var_index=[modes + arc.target, modes + arc.source], coefficient=[1, -1])
 
+    _tie_methods(problem, request.model, scale * for_cost)
+
     response = linear_solver_pb2.MPSolutionResponse()
     pywraplp.Solver.SolveWithProto(request, response)
     if response.status != linear_solver_pb2.MPSOLVER_OPTIMAL:
         return None
     worth = np.abs(response.dual_value[: uses.shape[1]])
-    # The margin is for the rounding of the simplex method.
-    bound = (response.objective_value * (1 - 1e-6) - 1e-5) * scale
-    return Relaxed(bound, np.array(response.variable_value[:modes]), uses @ worth * scale)
+    # Where the simplex method's rounding leaves a variable that could still gain, all that it could gain is taken off.
+    values, rates = np.array(response.variable_value), np.array(response.reduced_cost)
+    lows, highs = np.array([(v.lower_bound, min(v.upper_bound, lengths[1])) for v in request.model.variable]).T
+    highs[:modes], highs[end + 1 :] = 1, 1
+    gain = np.minimum(rates * (lows - values), rates * (highs - values)).clip(max=0).sum()
+    bound = ((response.objective_value + gain) * (1 - 1e-10) - 1e-9) * scale
+    return Relaxed(bound, values[:modes], uses @ worth * scale)

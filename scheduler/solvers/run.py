@@ -10,6 +10,8 @@ from scheduler.solvers.problem import Problem
 from scheduler.solvers.solution import Reference, Solution
 
 Value = int | Fraction
+# Costs are stated to the cent, so a gap of less than this is none.
+_UNSEEN_COST = 0.002
 
 
 class Goal(NamedTuple):
@@ -98,7 +100,8 @@ class Run:
         return max(self.bounds.get(goal, 0), self.floors.get(goal, 0))
 
     def is_proven(self, goal: Goal) -> bool:
-        return self.best is not None and self.score[self.goals.index(goal)] <= self.bound(goal)
+        margin = _UNSEEN_COST / self.problem.cost_unit if goal == COST else 0
+        return self.best is not None and self.score[self.goals.index(goal)] - self.bound(goal) <= margin
 
     def before(self, goal: Goal) -> list[Goal]:
         return self.goals[: self.goals.index(goal)]

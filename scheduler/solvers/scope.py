@@ -33,7 +33,7 @@ class Scope:
 
 def whole_project(problem: Problem, shortest: int, longest: int, most_cost: int | None = None) -> Scope | None:
     """None if it is plain that no schedule is as short and as cheap."""
-    earliest, latest = problem.network.earliest, problem.network.latest(longest)
+    earliest, latest = problem.network.earliest, problem.network.latest_by(longest)
     if shortest > longest or any(first > last for first, last in zip(earliest, latest, strict=True)):
         return None
     owner = problem.activity

@@ -10,6 +10,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from scheduler.solvers import compiled, exact
+from scheduler.solvers.bounds import least_unevenness
 from scheduler.solvers.evolution import evolve
 from scheduler.solvers.greedy import Greedy, Recipe
 from scheduler.solvers.kernels.placing import ANY_PACE, KEEP_MODE
@@ -18,6 +19,7 @@ from scheduler.solvers.neighbourhoods import Neighbourhoods
 from scheduler.solvers.polish import polish, tidy
 from scheduler.solvers.relaxation import Relaxed, relax
 from scheduler.solvers.run import COST, DURATION, NEARNESS, Run, Stage
+from scheduler.solvers.scope import whole_project
 from scheduler.solvers.solution import Reference, Solution
 from scheduler.solvers.sweep import Sweeper
 from scheduler.solvers.tables import Layout, can_mirror
@@ -77,6 +79,8 @@ class Strategy:
 
     def pursue(self, stage: Stage) -> None:
         run, goal, size = self.run, stage.goal, self.problem.size
+        if goal.name == "levelling":
+            self._bound_levelling(stage)
         if size <= _SMALL and not stage.is_over:
             exact.prove(stage.part(0.7) if size <= _TINY else stage.part(0.1, 0.5), self.threads)
         if stage.is_over:
@@ -164,7 +168,7 @@ class Strategy:
 
     def _tune(self, stage: Stage) -> None:
         assert self._recipe is not None
-        greedy = Greedy(self.run, Lister(self._layout, is_compiled=True))
+        greedy = Greedy(self.run, Lister(self._layout, is_compiled=True), stage.goal)
         recipe, draft = greedy.tune(stage, self._recipe, self._random(), 1500)
         if greedy.merit(draft) <= greedy.merit(self._draft):
             self._recipe, self._draft = recipe, draft
@@ -201,6 +205,13 @@ class Strategy:
         if relaxed := relax(self.problem, goal == COST, exact.lengths(run, goal), seconds):
             run.raise_bound(goal, math.ceil(relaxed.bound), basis)
         return relaxed
+
+    def _bound_levelling(self, stage: Stage) -> None:
+        run, goal, basis = self.run, stage.goal, self.run.best
+        if basis is not None and self.problem.options.complete_for_levelling and stage.left > 2e-4 * self.problem.size:
+            most_cost = basis.cost if COST in run.before(goal) else None
+            if scope := whole_project(self.problem, *exact.lengths(run, goal), most_cost):
+                run.raise_bound(goal, least_unevenness(self.problem, scope, goal.trade), basis)
 
     def _relax_then(self, stage: Stage, task: Task) -> None:
         self._relax(stage)

@@ -22,7 +22,7 @@ from scheduler.solvers.solution import Solution
 from scheduler.solvers.tables import Layout
 
 _TRIES = 4
-_SECONDS_A_PLACING = 6e-8
+_SECONDS_A_PLACING = 1.3e-7
 _LONGEST_CALL = 0.25
 
 
@@ -110,6 +110,8 @@ class Sweeper:
         )
         minds_cost, timer = self._minds_cost(stage), stage.run.timer
         draft.price[:], notes.charge[:] = self.price, style.thrift * self.price
+        is_new = np.isin(problem.method, problem.method[guide.mode], invert=True)
+        costs = problem.cost + problem.setup[problem.method] * is_new
         first, broken = 0, 0
         while first < size:
             end = self._cut(draft, first + style.width, style.width)
@@ -119,7 +121,7 @@ class Sweeper:
             draft.rows["due"][stretch] = np.maximum(guide.finish[stretch], cut)
             if minds_cost:
                 modes = np.concatenate([problem.modes_of(j) for j in stretch])
-                notes.charge[modes] = problem.cost[modes] / self.day_price
+                notes.charge[modes] = costs[modes] / self.day_price
             is_looped = bool(np.isin(self._loose, stretch).any()) if self._loose.size else False
             placings = _TRIES * (end - first) ** 2 / (1 if is_looped else 2)
             seconds = min(stage.left / (1 + 3 * (size - end) / style.width), _LONGEST_CALL)
@@ -159,7 +161,7 @@ class Sweeper:
             if outcome.pressure >= IMPOSSIBLE:
                 return None
             first, broken = settled, broken + outcome.broken
-        swept = Solution(problem, draft.rows["start"].astype(np.int64), draft.rows["mode"].astype(np.int64))
+        swept = Solution(problem, draft.rows["start"], draft.rows["mode"])
         swept = swept.mirrored() if is_mirrored else swept
         self._came_mirrored = swept if is_mirrored else None
         return Listed(swept, broken + problem.overdraft(swept.mode))

@@ -13,7 +13,7 @@ from scheduler.solvers.solution import daily_sum
 
 
 def _record(names: str) -> np.dtype[Any]:
-    return np.dtype([(name, np.int32) for name in names.split()])
+    return np.dtype([(name, np.int64) for name in names.split()])
 
 
 # An activity's arcs lie together: those that enter it, then those that leave it against the order of the list, then
@@ -134,7 +134,7 @@ class Layout:
         fixed = np.flatnonzero(
             (np.array(problem.network.not_after[::2]) < LAST_DAY) & (np.diff(problem.first_mode) == 1)
         )
-        modes, starts = problem.first_mode[fixed], self.activities["not_before"][fixed].astype(np.int64)
+        modes, starts = problem.first_mode[fixed], self.activities["not_before"][fixed]
         ends = starts + problem.duration[modes]
         booked = daily_sum(starts, ends, crew[modes], min(days, int(ends.max(initial=0))))
         crew[modes] = 0

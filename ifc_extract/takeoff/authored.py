@@ -87,13 +87,15 @@ class AuthoredQuantities:
 
     def __init__(self, model: Model) -> None:
         self._model = model
-        self._has_any = bool(model.ifc.by_type("IfcElementQuantity"))
+        self._sets = model.relations.definitions_of(
+            {held.id(): held for held in model.ifc.by_type("IfcElementQuantity")}
+        )
         self._pairs: dict[_Series, list[_Pair]] = defaultdict(list)
         self._excused: set[tuple[_Series, str]] = set()  # gross volumes, which include what is cut away
 
     def compare(self, element: Entity, solid_volume: float) -> None:
         """Note an element's measured volume, in m3."""
-        volumes = self._figures(element, "volume") if self._has_any else []
+        volumes = self._figures(element, "volume") if element.id() in self._sets else []
         for figure in volumes:
             series, global_id = _series(element, figure), text(element, 0)
             self._pairs[series].append(_Pair(global_id, figure.amount, solid_volume))
@@ -156,8 +158,8 @@ class AuthoredQuantities:
         """The element's values of one kind of quantity, the best first."""
         ifc_class, unit_kind, names = _NAMES[field]
         figures = []
-        for definition in self._model.relations.definitions_of.get(element.id(), ()):
-            for quantity in many(definition, 5) if definition.is_a() == "IfcElementQuantity" else ():
+        for definition in self._sets.get(element.id(), ()):
+            for quantity in many(definition, 5):
                 if quantity.is_a() == ifc_class and 0 < (amount := number(quantity, 3) or 0) < math.inf:
                     scale = unit_scale(one(quantity, 2)) or self._model.scales.get(unit_kind, 1.0)
                     figures.append(_Figure(text(definition, 2), text(quantity, 0), amount * scale))

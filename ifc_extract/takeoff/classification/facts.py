@@ -1,5 +1,6 @@
 """All that a model says about an element, apart from its geometry."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
@@ -11,6 +12,7 @@ from ifc_extract.takeoff.reading import Model
 from ifc_extract.takeoff.reading.attributes import Entity, many, number, one, text
 from ifc_extract.takeoff.reading.properties import Properties, PropertyValue
 
+_SERIAL_NUMBER = re.compile(r":\d{5,}(:\d+)*$")  # Revit ends each name with the element's number
 _SILENT_TYPES = ("", "NOTDEFINED", "USERDEFINED")
 # The attribute that leads from each kind of material assignment towards the materials themselves.
 _MEMBERS_AT = {
@@ -33,16 +35,14 @@ class Layer(NamedTuple):
     is_thickness: bool = False
 
 
-@dataclass(slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Facts:
-    """An element's own data, filled in from its type."""
+    """An element's own data, filled in from its type. Elements that are alike share one, and so one verdict."""
 
-    global_id: str
     lineage: tuple[str, ...]  # its class, and then each parent class
     predefined_type: str
-    name: str
     type_name: str
-    labels: tuple[str, ...]  # the names that may say what it is, the most telling first
+    labels: tuple[str, ...]  # the names that may say what it is, the most telling first, without serial numbers
     layers: tuple[Layer, ...]
     properties: dict[str, PropertyValue]  # by "name" and by "pset.name", in lower case
     codes: list[str]
@@ -56,25 +56,37 @@ class FactFinder:
         self._schema = model.ifc.schema_identifier
         self._properties = Properties(model, property_names)
         self._layers: dict[int, tuple[Layer, ...]] = {}
+        self._alike: dict[tuple[object, ...], Facts] = {}
 
     def facts(self, element: Entity) -> Facts:
         """The facts of one element."""
-        element_type = self._relations.type_of.get(element.id())
-        owners = [element] if element_type is None else [element, element_type]
-        ids = [owner.id() for owner in owners]
-        name, object_type = text(element, 2), text(element, 4)
-        type_name = text(element_type, 2) if element_type is not None else ""
-        return Facts(
-            global_id=text(element, 0),
-            lineage=_class_of(self._schema, element.is_a())[0],
-            predefined_type=next(filter(None, map(self._predefined_type, owners)), ""),
-            name=name,
-            type_name=type_name or object_type,
-            labels=tuple(dict.fromkeys(filter(None, (name, object_type, type_name, text(element, 3))))),
-            layers=next(filter(None, map(self._layers_of, ids)), ()),
-            properties=self._properties.of(element),
-            codes=self._codes(ids),
+        key, relations = element.id(), self._relations
+        element_type = relations.type_of.get(key)
+        labels = tuple(_SERIAL_NUMBER.sub("", text(element, index)) for index in (2, 4, 3))
+        properties = self._properties.of(element)
+        likeness = (
+            element.is_a(),
+            self._predefined_type(element),
+            labels,
+            element_type.id() if element_type is not None else 0,
+            self._layers_of(key),
+            tuple(properties.items()),
+            tuple(self._codes([key])) if key in relations.references_of else (),
         )
+        if (facts := self._alike.get(likeness)) is None:
+            owners = [element] if element_type is None else [element, element_type]
+            ids = [owner.id() for owner in owners]
+            type_name = text(element_type, 2) if element_type is not None else ""
+            facts = self._alike[likeness] = Facts(
+                lineage=_class_of(self._schema, element.is_a())[0],
+                predefined_type=next(filter(None, map(self._predefined_type, owners)), ""),
+                type_name=type_name or labels[1],
+                labels=tuple(dict.fromkeys(filter(None, (*labels[:2], type_name, labels[2])))),
+                layers=next(filter(None, map(self._layers_of, ids)), ()),
+                properties=properties,
+                codes=self._codes(ids),
+            )
+        return facts
 
     def _predefined_type(self, owner: Entity) -> str:
         index = _class_of(self._schema, owner.is_a())[1]

@@ -1,6 +1,6 @@
 """What an element is, as far as its class, its names and its shape tell."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ifc_extract.takeoff.classification.facts import Facts
@@ -28,6 +28,7 @@ class KindReader:
     def __init__(self, vocabulary: Vocabulary) -> None:
         self._vocabulary, self._known = vocabulary, knowledge()
         self._classes: dict[tuple[str, str], WhatItIs] = {}
+        self._named: dict[tuple[Facts, str, bool], list[WhatItIs]] = {}
 
     def read(self, family: Sequence[Facts], shape: Shape | None, substance: str | None) -> WhatItIs:
         """`family` is an element and then its wholes. `substance` is what it is made of, if that is structural."""
@@ -67,21 +68,24 @@ class KindReader:
         return None
 
     def _by_name(self, facts: Facts, own: str, shape: Shape | None, substance: str | None) -> WhatItIs | None:
+        if (key := (facts, own, substance is None)) not in self._named:
+            self._named[key] = list(self._suggestions(facts, own, substance is not None))
+        fitting = (w for w in self._named[key] if w.term == own or self._allows(w.term, own, shape, substance))
+        return next(fitting, None)
+
+    def _suggestions(self, facts: Facts, own: str, structural: bool) -> Iterator[WhatItIs]:
+        """All that the names suggest, the likeliest first."""
         for label in facts.labels:
             terms = self._vocabulary.terms(label)
             named = [term for term in self._known.kind_terms if term in terms] if terms else []
             if own:
                 weak = self._known.weak_terms if own in terms else ()
-                named = [
-                    term for term in named if term == own or (term in self._known.may_be[own] and term not in weak)
-                ]
-            elif substance:
+                named = [t for t in named if t == own or (t in self._known.may_be[own] and t not in weak)]
+            elif structural:
                 # A concrete "pump foundation" is no pump.
                 named.sort(key=lambda term: term in self._known.fitted_kinds)
             for term in named:
-                if term == own or self._allows(term, own, shape, substance):
-                    return WhatItIs(term, f"'{terms[term]}' in the name of this {facts.lineage[0]}", False, bool(own))
-        return None
+                yield WhatItIs(term, f"'{terms[term]}' in the name of this {facts.lineage[0]}", False, bool(own))
 
     def _allows(self, term: str, own: str, shape: Shape | None, substance: str | None) -> bool:
         if own and substance and term in _SURFACE_TERMS:

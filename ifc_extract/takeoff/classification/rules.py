@@ -9,8 +9,10 @@ from typing import Any
 from ifc_extract.quantities import Finding
 from ifc_extract.takeoff.classification.facts import Facts
 from ifc_extract.takeoff.classification.settings import ClassificationSettings, Rule
+from ifc_extract.takeoff.reading.attributes import Entity, text
 from ifc_extract.takeoff.reading.properties import PropertyValue
 
+Decisions = dict[str, tuple[Any, int]]  # each field that a rule sets -> its value and the rule's number
 _DECISIONS = ("kind", "material", "load_bearing", "skip")
 
 
@@ -21,12 +23,13 @@ class Rules:
         self._rules = [(n, rule, set(rule.global_ids)) for n, rule in enumerate(rules, 1) if _like(file, rule.file)]
         self.used: set[int] = set()  # the numbers of the rules that an element has met
 
-    def decisions(self, family: Sequence[Facts]) -> dict[str, tuple[Any, int]]:
-        """Each field that a rule sets, with its value and the rule's number. A whole's rules cover its parts."""
+    def decisions(self, members: Sequence[Entity], family: Sequence[Facts]) -> Decisions:
+        """`members` are an element and its wholes, and `family` their facts. A whole's rules cover its parts."""
         decided: dict[str, tuple[Any, int]] = {}
-        for facts in family if self._rules else ():
+        for member, facts in zip(members, family, strict=True) if self._rules else ():
+            global_id, name = text(member, 0), text(member, 2)
             for number, rule, global_ids in self._rules:
-                if (not global_ids or facts.global_id in global_ids) and _meets(facts, rule):
+                if (not global_ids or global_id in global_ids) and _like(name, rule.name) and _meets(facts, rule):
                     self.used.add(number)
                     for field in _DECISIONS:
                         if (value := getattr(rule, field)) is not None:
@@ -53,7 +56,6 @@ def as_text(value: PropertyValue) -> str:
 def _meets(facts: Facts, rule: Rule) -> bool:
     return (
         _any_like(facts.lineage, rule.ifc_class)
-        and _like(facts.name, rule.name)
         and _like(facts.type_name, rule.type_name)
         and _any_like([layer.name for layer in facts.layers], rule.material_name)
         and _any_like(facts.codes, rule.code)
@@ -65,11 +67,11 @@ def _meets(facts: Facts, rule: Rule) -> bool:
 
 
 def _any_like(texts: Sequence[str], pattern: str | None) -> bool:
-    return pattern is None or any(_like(text, pattern) for text in texts)
+    return pattern is None or any(_like(label, pattern) for label in texts)
 
 
-def _like(text: str, pattern: str | None) -> bool:
-    return pattern is None or _compiled(pattern).match(text.casefold()) is not None
+def _like(label: str, pattern: str | None) -> bool:
+    return pattern is None or _compiled(pattern).match(label.casefold()) is not None
 
 
 @cache

@@ -18,7 +18,10 @@ class Shape:
 
     def fits(self, proportions: Proportions) -> bool:
         """Whether each of these measures is within its limits."""
-        return all(least <= getattr(self, name) <= greatest for name, (least, greatest) in proportions.items())
+        for name, (least, greatest) in proportions.items():  # noqa: SIM110 - twice as quick as all()
+            if not least <= getattr(self, name) <= greatest:
+                return False
+        return True
 
     @property
     def longest(self) -> float:

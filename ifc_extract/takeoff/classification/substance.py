@@ -12,7 +12,6 @@ from ifc_extract.takeoff.classification.words import Vocabulary, grade_patterns
 _CORE_THICKNESS, _CORE_SHARE = 0.07, 0.25
 # Concrete this thick carries the element, even behind thicker brickwork.
 _BEARING_CONCRETE = 0.1
-_SERIAL_NUMBER = re.compile(r"(:\d+)+$")
 
 
 class MadeOf(NamedTuple):
@@ -60,9 +59,8 @@ class SubstanceReader:
                 if isinstance(value := facts.properties.get(name), str) and (found := self._in(value, True)):
                     yield MadeOf(found[0], f"{whose}property {name} '{value}'", found[2])
             # A part that only repeats its whole's name has nothing to add, and the whole's properties come first.
-            repeats = facts is not family[-1] and family[-1].name and facts.name.startswith(f"{family[-1].name}:")
-            for label in facts.labels if not repeats else ():
-                if found := self._in(_SERIAL_NUMBER.sub("", label), False):
+            for label in facts.labels if facts is family[-1] or facts.labels[:1] != family[-1].labels[:1] else ():
+                if found := self._in(label, False):
                     yield MadeOf(found[0], f"'{found[1]}' in {whose or 'its '}name", found[2], from_name=True)
 
     def _with_method(self, made_of: MadeOf, family: Sequence[Facts]) -> MadeOf:

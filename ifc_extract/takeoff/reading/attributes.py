@@ -36,4 +36,6 @@ def one(entity: Entity, index: int) -> Entity | None:
 def many(entity: Entity, index: int) -> list[Entity]:
     """The entities that an attribute refers to, be they none, one or a list."""
     found = value(entity, index)
-    return [e for e in (found if isinstance(found, tuple) else [found]) if isinstance(e, ifcopenshell.entity_instance)]
+    if isinstance(found, tuple):
+        return list(found) if found and isinstance(found[0], ifcopenshell.entity_instance) else []
+    return [found] if isinstance(found, ifcopenshell.entity_instance) else []

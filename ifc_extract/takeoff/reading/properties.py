@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import chain
 
 from ifc_extract.takeoff.reading.attributes import Entity, many, text, value
 from ifc_extract.takeoff.reading.model import Model
 
 PropertyValue = str | bool | int | float
+_Entries = tuple[tuple[str, PropertyValue], ...]
 
 
 class Properties:
@@ -14,25 +16,25 @@ class Properties:
 
     def __init__(self, model: Model, names: Iterable[str]) -> None:
         """Each of `names` is "Name" or "Pset.Name", in any case."""
-        self._relations = model.relations
+        self._type_of = model.relations.type_of
         # Either part may itself hold a dot, so all that follows any dot may be the property's name.
         wanted = {name.casefold().split(".", dots)[-1] for name in names for dots in range(name.count(".") + 1)}
-        self._by_set: dict[int, dict[str, PropertyValue]] = defaultdict(dict)
+        by_set: dict[int, _Entries] = defaultdict(tuple)
         for ifc_class in ("IfcPropertySingleValue", "IfcPropertyEnumeratedValue"):
             for prop in model.ifc.by_type(ifc_class):
                 if (name := text(prop, 0).casefold()) in wanted and (found := _value(prop)) is not None:
                     for holder in model.ifc.get_inverse(prop, allow_duplicate=True):
-                        if holder.is_a("IfcPropertySet"):
-                            self._by_set[holder.id()] |= {name: found, f"{text(holder, 2).casefold()}.{name}": found}
+                        if holder.is_a() == "IfcPropertySet":
+                            by_set[holder.id()] += ((name, found), (f"{text(holder, 2).casefold()}.{name}", found))
+        self._entries = model.relations.definitions_of(by_set)
 
     def of(self, element: Entity) -> dict[str, PropertyValue]:
         """The chosen properties that an element has."""
-        found: dict[str, PropertyValue] = {}
-        if self._by_set:
-            for owner in (self._relations.type_of.get(element.id()), element):
-                for definition in self._relations.definitions_of.get(owner.id(), ()) if owner is not None else ():
-                    found.update(self._by_set.get(definition.id(), ()))
-        return found
+        if not self._entries:
+            return {}
+        element_type = self._type_of.get(key := element.id())
+        inherited = self._entries.get(element_type.id(), ()) if element_type is not None else ()
+        return dict(chain(*inherited, *self._entries.get(key, ())))
 
 
 def _value(prop: Entity) -> PropertyValue | None:

@@ -1,12 +1,15 @@
 """A model's relations, each indexed once by entity id. Asking element by element is many times slower."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cached_property
+from typing import TypeVar
 
 import ifcopenshell
 
 from ifc_extract.takeoff.reading.attributes import Entity, many, one
+
+T = TypeVar("T")
 
 
 class Relations:
@@ -55,20 +58,31 @@ class Relations:
         """The classification references of each element or type."""
         return self._related("IfcRelAssociatesClassification")
 
+    def definitions_of(self, wanted: Mapping[int, T]) -> dict[int, list[T]]:
+        """For each element or type, what `wanted` holds under the ids of its property sets and quantity sets."""
+        found = defaultdict(list)
+        for definition_id, holder in self._definitions if wanted else ():
+            if definition_id in wanted:
+                for owner in many(holder, 4) if holder.is_a() == "IfcRelDefinesByProperties" else [holder]:
+                    found[owner.id()].append(wanted[definition_id])
+        return dict(found)
+
     @cached_property
-    def definitions_of(self) -> dict[int, list[Entity]]:
-        """The property sets and quantity sets of each element or type."""
-        definitions = self._related("IfcRelDefinesByProperties")
-        for element_type in self._ifc.by_type("IfcTypeObject"):
-            definitions.setdefault(element_type.id(), []).extend(many(element_type, 5))
-        return definitions
+    def _definitions(self) -> list[tuple[int, Entity]]:
+        """The id of each set, with the relation or the type that holds it."""
+        holders = (*self._ifc.by_type("IfcRelDefinesByProperties"), *self._ifc.by_type("IfcTypeObject"))
+        # IFC4 lets a relation hold several sets, wrapped in a value that has no id.
+        return [
+            (definition.id(), holder)
+            for holder in holders
+            for held in many(holder, 5)
+            for definition in ([held] if held.id() else many(held, 0))
+        ]
 
     def _related(self, ifc_class: str) -> dict[int, list[Entity]]:
-        related = defaultdict(list)
+        related: dict[int, list[Entity]] = defaultdict(list)
         for relation in self._ifc.by_type(ifc_class):
             targets = many(relation, 5)
-            if targets and not targets[0].id():  # IfcPropertySetDefinitionSet wraps a list
-                targets = many(targets[0], 0)
             for owner in many(relation, 4) if targets else ():
                 related[owner.id()] += targets
         return dict(related)

@@ -62,7 +62,8 @@ def _mend(entity: bytes, unknown_classes: set[str]) -> bytes | None:
     if _is_well_formed(entity):
         return entity
     entity = _LOOSE_STRING.sub(lambda match: b"'%s'" % re.sub(rb"''?", b"''", match[1]), entity)
-    return entity if _is_well_formed(entity) else None
+    without_remark = entity[: entity.rfind(b");") + 2]
+    return next(filter(_is_well_formed, (entity, without_remark)), None)
 
 
 def _doubled(match: re.Match[bytes]) -> bytes:

@@ -33,7 +33,7 @@ def lodge(bars: Sequence[Bar], portions: Sequence[Portion], contains: Contains |
     for index in concrete:
         by_global_id[portions[index].global_id].append(index)
     inside = _points_inside(bars, portions, [index for index in concrete if portions[index].bounds], contains)
-    lodgings = []
+    lodgings: list[Lodging | None] = []
     for bar, masks in zip(bars, inside, strict=True):
         # The model's word on what a bar is part of outranks where it lies.
         if named := next((by_global_id[whole] for whole in bar.whole_ids if whole in by_global_id), None):
@@ -64,7 +64,7 @@ def _points_inside(
             near[column].append(located[row])
     for column, numbers in sorted(near.items()):
         points = np.concatenate([bars[number].points for number in numbers])
-        mask = ((points >= boxes[column, :3]) & (points <= boxes[column, 3:])).all(axis=1)
+        mask = np.asarray(((points >= boxes[column, :3]) & (points <= boxes[column, 3:])).all(axis=1))
         if contains and mask.any():
             mask[mask] = contains(portions[candidates[column]].id, points[mask])
         ends = np.cumsum([len(bars[number].points) for number in numbers])

@@ -1,4 +1,5 @@
 import math
+from collections import ChainMap
 
 import ifcopenshell
 import ifcopenshell.util.element
@@ -142,12 +143,10 @@ def test_only_cast_concrete_is_estimated(tmp_path):
 def test_faceted_bars_agree_with_the_detailers_schedule(shared, real_takeoff):
     model = ifcopenshell.open(shared / "ifc" / "rebar_cage.ifc")
     bars = model.by_type("IfcReinforcingBar")
-    sets = (properties for bar in bars for properties in ifcopenshell.util.element.get_psets(bar).values())
-    scheduled = sum(
-        p["Length"] / 1000 * 0.006165 * float(p["Size"]) ** 2 for p in sets if "Size" in p and "Length" in p
-    )
+    schedule = [ChainMap(*ifcopenshell.util.element.get_psets(bar).values()) for bar in bars]
+    scheduled = sum(row["Length"] / 1000 * 0.006165 * float(row["Size"]) ** 2 for row in schedule)
     measured = sum(row.rebar_mass for row in real_takeoff("rebar_cage.ifc").quantities.elements)
-    assert measured == pytest.approx(scheduled, rel=0.02)
+    assert measured == pytest.approx(scheduled, rel=0.01)
 
 
 def test_swept_bars_of_a_real_pit_all_find_their_concrete(real_takeoff):

@@ -23,10 +23,11 @@ class Assignment:
 
 
 def categories(project: Project) -> dict[str, Category]:
-    """By resource id. A renewable is equipment if methods only ever hold it, and never give it work."""
+    """By resource id. A renewable is equipment if its unit is "machine", or if methods only ever hold it."""
     methods = [method for activity in project.activities for method in activity.methods]
     machines = {name for method in methods for name in method.equipment}
     machines -= {name for method in methods for name in (*method.totals, *method.crew)}
+    machines |= {resource.id for resource in project.resources if resource.unit == "machine"}
     return {
         resource.id: "material"
         if resource.kind != "renewable"

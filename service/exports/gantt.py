@@ -22,10 +22,10 @@ def add_gantt_sheet(workbook: Any, programme: Programme) -> None:
     """The schedule's table, and to its right a column for each day, or each week or more of a longer project."""
     sheet = add_blank_sheet(workbook, "Gantt")
     rows = [row[:_SHOWN_COLUMNS] for row in schedule_table(programme).rows]
-    header = workbook.add_format(HEADER_STYLE)
-    widths = [max(len(task.code) for task in programme.tasks.values()) + 3, 52, 11, 11, 6, 6, 8]
+    header, centred = workbook.add_format(HEADER_STYLE), workbook.add_format({"align": "center"})
+    widths = [max(len(task.code) for task in programme.tasks.values()) + 4, 56, 11, 11, 6, 6, 8]
     for index, (title, width) in enumerate(zip(_TITLES, widths, strict=False)):
-        sheet.set_column(index, index, width)
+        sheet.set_column(index, index, width, centred if title in ("Days", "Total float", "Critical") else None)
         sheet.write_column(0, index, [None, title], header)
     for number, row in enumerate(rows, _HEADER_ROWS):
         sheet.write_row(number, 0, row)
@@ -53,7 +53,7 @@ def _period_edges(first: date, last: date) -> Iterator[date]:
 def _add_time_axis(workbook: Any, sheet: Any, edges: list[date]) -> None:
     small = HEADER_STYLE | {"bold": False, "font_size": 8, "text_wrap": False}
     day = workbook.add_format(small | {"num_format": "d", "align": "center"})
-    month = workbook.add_format(small | {"num_format": "mmm yy", "align": "left", "shrink": True, "left": 1})
+    month = workbook.add_format(small | {"num_format": "mmm yy", "align": "left", "left": 1})
     sheet.set_column(_SHOWN_COLUMNS, _SHOWN_COLUMNS + len(edges) - 2, 2.3)
     sheet.write_row(1, _SHOWN_COLUMNS, edges[:-1], day)
     column = _SHOWN_COLUMNS

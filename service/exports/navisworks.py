@@ -1,13 +1,14 @@
 """Navisworks TimeLiner: the tasks as CSV, and a search set of the same name that finds each task's elements."""
 
-from xml.etree.ElementTree import Element, SubElement
+from collections.abc import Iterator
+from xml.sax.saxutils import escape, quoteattr
 
 from ifc_extract.settings import Settings
+from scheduler.files import replacing
 from service.exports import filenames
-from service.exports.markup import add, write_xml
 from service.exports.programme import CODES_PROPERTY, PROPERTY_SET, Programme, Task
 from service.exports.sheets import Cell, csv_text, write_csv
-from service.exports.text import one_line
+from service.exports.text import one_line, printable
 from service.saved_plan import Plan
 
 # Plain "Start" and "End" would be taken for actual dates.
@@ -22,15 +23,16 @@ def write_navisworks(plan: Plan) -> None:
     programme = Programme.of(plan)
     tasks = programme.tasks.values()
     write_csv(plan.folder / filenames.TIMELINER, [*_COLUMNS, *_COST_COLUMNS], map(_row, tasks))
-    root = Element("exchange", units="m", filename="", filepath="")
-    sets = SubElement(root, "selectionsets")
-    for task in tasks:
-        if task.elements:
-            found = SubElement(sets, "selectionset", name=_name(task), guid=str(programme.guid_of(task)))
-            search = SubElement(found, "findspec", mode="all", disjoint="0")
-            _add_conditions(SubElement(search, "conditions"), task, plan.settings)
-            SubElement(search, "locator").text = "/"
-    write_xml(root, plan.folder / filenames.SEARCH_SETS)
+    # A large model has some 200,000 conditions, so they are written as they come and not as a tree.
+    with replacing(plan.folder / filenames.SEARCH_SETS) as draft, draft.open("w", encoding="utf-8") as file:
+        file.write('<?xml version="1.0" encoding="UTF-8"?>\n<exchange units="m" filename="" filepath="">\n')
+        file.write("<selectionsets>\n")
+        for task in (task for task in tasks if task.elements):
+            file.write(f'<selectionset name={quoteattr(_name(task))} guid="{programme.guid_of(task)}">\n')
+            file.write('<findspec mode="all" disjoint="0"><conditions>\n')
+            file.writelines(_conditions(task, plan.settings))
+            file.write("</conditions><locator>/</locator></findspec></selectionset>\n")
+        file.write("</selectionsets>\n</exchange>\n")
 
 
 def _name(task: Task) -> str:
@@ -45,17 +47,18 @@ def _row(task: Task) -> list[Cell]:
     return [task.code, _name(task), "Construct", *dates, *(round(cost, 2) for cost in costs)]
 
 
-def _add_conditions(conditions: Element, task: Task, settings: Settings) -> None:
+def _conditions(task: Task, settings: Settings) -> Iterator[str]:
     if settings.navisworks_match == "task_code":
         test, category, name, values = "contains", PROPERTY_SET, CODES_PROPERTY, [task.code]
     else:
         test, values = "equals", task.elements
         category, name = one_line(settings.navisworks_guid_category), one_line(settings.navisworks_guid_property)
+    field = "".join(
+        f"<{tag}><name internal={quoteattr(text)}>{escape(text)}</name></{tag}>"
+        for tag, text in (("category", category), ("property", name))
+        if text
+    )
     for position, value in enumerate(values):
-        condition = SubElement(
-            conditions, "condition", test=test, flags=_OR_CONDITION if position else _FIRST_CONDITION
-        )
-        for tag, text in (("category", category), ("property", name)):
-            if text:
-                add(condition, tag, name=text)[0].set("internal", text)
-        add(condition, "value", data=value)[0].set("type", "wstring")
+        flags, data = _OR_CONDITION if position else _FIRST_CONDITION, escape(printable(value))
+        yield f'<condition test="{test}" flags="{flags}">{field}'
+        yield f'<value><data type="wstring">{data}</data></value></condition>\n'

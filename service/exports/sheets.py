@@ -7,11 +7,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 from io import BytesIO
 from itertools import chain, islice
 from typing import Any
 
 from scheduler.files import StrPath, replacing
+from service.exports.long_tables import FIRST_EXCEL_DATE, MAX_CELL_LENGTH, rows_as_xml, save_with_rows
 from service.exports.text import printable, shortened
 
 Cell = str | int | float | bool | date | None
@@ -19,8 +21,6 @@ Rows = Iterable[Sequence[Cell]]
 
 MAX_ROWS = 1_048_576
 HEADER_STYLE = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#2F4156", "valign": "vcenter", "text_wrap": True}
-_MAX_CELL_LENGTH = 32_767
-_FIRST_EXCEL_DATE = date(1900, 3, 1)
 _ROWS_SAMPLED_FOR_WIDTH = 500
 _FORMULA = re.compile(r"[\t\r]|\s*[=+\-@＝＋－＠]")
 _SIGNED_NUMBER = re.compile(r"[+-]\d+([.,]\d+)?")
@@ -47,10 +47,11 @@ def open_workbook(path: StrPath) -> Iterator[Any]:
     text_stays_text = {"strings_to_formulas": False, "strings_to_urls": False, "strings_to_numbers": False}
     options = {"in_memory": True, "use_zip64": True, "default_date_format": "yyyy-mm-dd", **text_stays_text}
     workbook = xlsxwriter.Workbook(content, options)
+    workbook.long_tables = {}
     yield workbook
     workbook.close()
     with replacing(path) as draft:
-        draft.write_bytes(content.getbuffer())
+        save_with_rows(content, workbook.long_tables, draft)
 
 
 def add_blank_sheet(workbook: Any, name: str) -> Any:
@@ -61,14 +62,17 @@ def add_blank_sheet(workbook: Any, name: str) -> Any:
     return sheet
 
 
-def add_sheet(workbook: Any, name: str, columns: Columns, rows: Rows) -> Any:
-    """A table with a fixed header row and filters. Rows past Excel's limit go on in sheets "name 2", "name 3"."""
+def add_sheet(workbook: Any, name: str, columns: Columns, rows: Rows, *, final: bool = False) -> Any:
+    """A table with a fixed header row and filters. Rows past Excel's limit go on in sheets "name 2", "name 3".
+
+    `final` promises that the caller writes nothing below the header afterwards. That is many times quicker.
+    """
     described = [Column(column) if isinstance(column, str) else column for column in columns]
     remaining = iter(rows)
-    sheets = [_add_table(workbook, name, described, islice(remaining, MAX_ROWS - 1))]
+    sheets = [_add_table(workbook, name, described, islice(remaining, MAX_ROWS - 1), final)]
     for row in remaining:
         page = chain([row], islice(remaining, MAX_ROWS - 2))
-        sheets.append(_add_table(workbook, f"{name[:27]} {len(sheets) + 1}", described, page))
+        sheets.append(_add_table(workbook, f"{name[:27]} {len(sheets) + 1}", described, page, final))
     return sheets[0]
 
 
@@ -79,6 +83,7 @@ def write_csv(path: StrPath, columns: Columns, rows: Rows) -> None:
         csv.writer(file).writerows([_csv_cell(cell) for cell in row] for row in chain([titles], rows))
 
 
+@lru_cache(maxsize=4096)
 def csv_text(cell: str) -> str:
     """Text as it stands in a CSV file."""
     text = printable(cell)
@@ -91,21 +96,23 @@ def _csv_cell(cell: Cell) -> Cell:
     return csv_text(cell) if isinstance(cell, str) else cell
 
 
-def _add_table(workbook: Any, name: str, columns: list[Column], rows: Iterator[Sequence[Cell]]) -> Any:
+def _add_table(workbook: Any, name: str, columns: list[Column], rows: Iterator[Sequence[Cell]], final: bool) -> Any:
     sheet = add_blank_sheet(workbook, name)
     sample = list(islice(rows, _ROWS_SAMPLED_FOR_WIDTH))
-    for index, column in enumerate(columns):
-        style = workbook.add_format({"num_format": column.number_format}) if column.number_format else None
-        content = (_width(row[index]) for row in sample if index < len(row))
-        # The filter's button covers the end of the title.
-        fitted = min(60, max(min(_width(column.title), 22) + 3, max(content, default=0)) + 2)
-        sheet.set_column(index, index, column.width or fitted, style)
-    sheet.write_row(0, 0, [column.title for column in columns], workbook.add_format(HEADER_STYLE))
-    last = 0
-    for last, row in enumerate(chain(sample, rows), 1):
-        for index, cell in enumerate(row):
-            if cell is not None:
-                sheet.write(last, index, cell)
+    styles = [
+        _add_column(workbook, sheet, index, column, [row[index] for row in sample if index < len(row)])
+        for index, column in enumerate(columns)
+    ]
+    if final:
+        indices = [(style._get_xf_index(), for_dates._get_xf_index()) for style, for_dates in styles]
+        written = workbook.long_tables[len(workbook.worksheets())] = rows_as_xml(chain(sample, rows), indices)
+        last = len(written)
+    else:
+        last = 0
+        for last, row in enumerate(chain(sample, rows), 1):
+            for index, cell in enumerate(row):
+                if cell is not None:
+                    sheet.write(last, index, cell, styles[index][isinstance(cell, date)])
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, last, len(columns) - 1)
     sheet.set_landscape()
@@ -114,13 +121,26 @@ def _add_table(workbook: Any, name: str, columns: list[Column], rows: Iterator[S
     return sheet
 
 
+def _add_column(workbook: Any, sheet: Any, index: int, column: Column, sample: list[Cell]) -> tuple[Any, Any]:
+    """Set a column's width, alignment and title to suit its first cells. Gives its style, and that for a date."""
+    first = next((cell for cell in sample if cell is not None), None)
+    is_number = isinstance(first, int | float) or (first is None and column.number_format is not None)
+    # The indent keeps a number clear of the text beside it, and its title clear of the filter's button.
+    aligned = {"align": "right", "indent": 2} if is_number else {"align": "left"}
+    fitted = min(60, max([min(_width(column.title), 22) + 2, *map(_width, sample)]) + (4 if is_number else 3))
+    style = workbook.add_format(aligned | {"num_format": column.number_format or "General"})
+    sheet.set_column(index, index, column.width or fitted, style)
+    sheet.write(0, index, column.title, workbook.add_format(HEADER_STYLE | aligned))
+    return style, workbook.add_format(aligned | {"num_format": "yyyy-mm-dd"})
+
+
 def _width(cell: Cell) -> int:
     text = f"{cell:,.2f}" if isinstance(cell, float) else "" if cell is None else str(cell)[:60]
     return len(text) + (0 if text.isascii() else sum(unicodedata.east_asian_width(c) in "WF" for c in text))
 
 
 def _write_text(sheet: Any, row: int, column: int, cell: str, style: Any = None) -> Any:
-    text = shortened(printable(cell), _MAX_CELL_LENGTH)
+    text = shortened(printable(cell), MAX_CELL_LENGTH)
     if not text:
         return sheet.write_blank(row, column, None, style)
     if text.startswith("<r>") and text.endswith("</r>"):
@@ -130,6 +150,6 @@ def _write_text(sheet: Any, row: int, column: int, cell: str, style: Any = None)
 
 
 def _write_date(sheet: Any, row: int, column: int, cell: date, style: Any = None) -> Any:
-    if cell < _FIRST_EXCEL_DATE:
+    if cell < FIRST_EXCEL_DATE:
         return sheet.write_string(row, column, cell.isoformat(), style)
     return sheet.write_datetime(row, column, cell, style)

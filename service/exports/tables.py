@@ -16,7 +16,7 @@ from service.saved_plan import Plan
 
 QUANTITY, MONEY = "#,##0.00", "#,##0"
 SCHEDULE_COLUMNS = [
-    Column("Code"), Column("Activity", width=44), Column("Start"), Column("Finish"), Column("Days"),
+    Column("Code"), Column("Activity"), Column("Start"), Column("Finish"), Column("Days"),
     Column("Total float"), Column("Critical"), Column("Building"), Column("Storey"), Column("Zone"), Column("Work"),
     Column("Method"), Column("Crew"), Column("Quantity", QUANTITY), Column("Unit"), Column("Cost", MONEY),
     Column("Predecessors", width=30), Column("Elements"), Column("Id"),
@@ -98,7 +98,7 @@ def element_table(programme: Programme, plan: Plan) -> Table:
 def resource_table(programme: Programme) -> Table:
     """A row for each working day: the crew at work, the stock held and the material taken."""
     use, resources = daily_use(programme.project, programme.schedule), programme.project.resources
-    columns = [Column(_title(each), "0;;" if each.kind == "renewable" else "#,##0.00;;", 13) for each in resources]
+    columns = [Column(_title(each), "0;;" if each.kind == "renewable" else "#,##0.00;;", 16) for each in resources]
     rows: Rows = (
         [day + 1, date, *(round(use[resource.id][day], 6) for resource in resources)]
         for day, date in enumerate(programme.time.calendar.dates(max(programme.schedule.duration, 1)))

@@ -10,6 +10,7 @@ from service.exports.sheets import Cell, add_blank_sheet, add_sheet, open_workbo
 from service.saved_plan import Plan
 
 _DATE_COLUMN, _FIRST_RESOURCE_COLUMN, _COST_TO_DATE_COLUMN = 1, 2, 5
+_TEXT_WIDTH = 72
 _MOST_CHART_SERIES = 255  # Excel's limit
 
 
@@ -19,10 +20,10 @@ def write_workbook(plan: Plan) -> None:
     with open_workbook(plan.folder / filenames.WORKBOOK) as workbook:
         summary = _add_summary(workbook, programme)
         add_gantt_sheet(workbook, programme)
-        add_sheet(workbook, "Schedule", *tables.schedule_table(programme)).freeze_panes(1, 2)
-        add_sheet(workbook, "Element tasks", *tables.element_table(programme, plan))
+        add_sheet(workbook, "Schedule", *tables.schedule_table(programme), final=True).freeze_panes(1, 2)
+        add_sheet(workbook, "Element tasks", *tables.element_table(programme, plan), final=True)
         add_sheet(workbook, "Resources", *tables.resource_table(programme)).set_row(0, 48)
-        add_sheet(workbook, "Call-offs", *tables.call_off_table(programme))
+        add_sheet(workbook, "Call-offs", *tables.call_off_table(programme), final=True)
         add_sheet(workbook, "Cost", *tables.cost_table(programme))
         _add_charts(workbook, summary, programme)
         if plan.quantities.elements:
@@ -42,7 +43,7 @@ def _facts(programme: Programme) -> Iterator[tuple[str, Cell]]:
     yield f"Direct cost{currency}", schedule.cost.direct
     yield f"Indirect cost{currency}", schedule.cost.indirect
     for objective in schedule.objectives:
-        proof = "Proven best" if objective.proven else f"At most {objective.gap:.1%} above the best possible"
+        proof = "Proven best" if objective.proven else f"Not proven: at most {objective.gap:.1%} could be gained"
         yield f"Objective: {objective.name}", proof
     if project.calendar is None:
         yield "Assumed", "The project has no calendar. The dates are for work from Monday to Friday."
@@ -58,10 +59,12 @@ def _add_summary(workbook: Any, programme: Programme) -> Any:
     label = workbook.add_format(plain | {"bold": True})
     text, number = workbook.add_format(plain | {"text_wrap": True}), workbook.add_format(plain | {"num_format": 3})
     day = workbook.add_format(plain | {"num_format": "yyyy-mm-dd"})
-    sheet.set_column(0, 0, 22)
-    sheet.set_column(1, 1, 64)
+    sheet.set_column(0, 0, 24)
+    sheet.set_column(1, 1, _TEXT_WIDTH)
     sheet.write(0, 0, programme.name, workbook.add_format({"bold": True, "font_size": 16}))
     for row, (title, value) in enumerate(_facts(programme), 2):
+        # Not every program fits a row to wrapped text.
+        sheet.set_row(row, 15 * (1 + len(str(value)) // (_TEXT_WIDTH - 8)))
         sheet.write(row, 0, title, label)
         sheet.write(
             row, 1, value, text if isinstance(value, str) else number if isinstance(value, int | float) else day

@@ -137,10 +137,19 @@ def test_only_what_could_run_is_marked_in_csv(text, written):
     assert sheets.csv_text(text) == written
 
 
-def test_rows_past_the_limit_go_on_in_another_sheet(tmp_path, monkeypatch):
+@pytest.mark.parametrize("final", [False, True])
+def test_every_sort_of_cell_reads_back(tmp_path, final):
+    row = [*AWKWARD_NAMES, " spaced ", "two\nlines", "_x0041_", "007", None, 1, True, 1e-9, march(1), date(1900, 1, 1)]
+    with sheets.open_workbook(tmp_path / "a.xlsx") as workbook:
+        sheets.add_sheet(workbook, "Rows", [f"c{n}" for n in range(len(row))], [row], final=final)
+    assert read_sheets(tmp_path / "a.xlsx")["Rows"][1] == [*row[:-6], "", *row[-5:-1], "1900-01-01"]
+
+
+@pytest.mark.parametrize("final", [False, True])
+def test_rows_past_the_limit_go_on_in_another_sheet(tmp_path, monkeypatch, final):
     monkeypatch.setattr(sheets, "MAX_ROWS", 3)
     with sheets.open_workbook(tmp_path / "a.xlsx") as workbook:
-        sheets.add_sheet(workbook, "Rows", ["n"], ([n] for n in range(5)))
+        sheets.add_sheet(workbook, "Rows", ["n"], ([n] for n in range(5)), final=final)
     assert read_sheets(tmp_path / "a.xlsx") == {
         "Rows": [["n"], [0], [1]],
         "Rows 2": [["n"], [2], [3]],

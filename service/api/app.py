@@ -16,6 +16,7 @@ from service.api.openapi import Json, describe
 from service.api.routing import PREFIX, Routes
 from service.api.uploads import Request
 from service.exports.html import STATIC
+from service.jobs.config import Config
 from service.jobs.folders import VERSION
 from service.jobs.store import Store
 
@@ -43,7 +44,7 @@ def create_app(store: Store, access: Access) -> Flask:
     app.extensions["ifcplan"] = Service(store, access)
     for each in (*_STABLE, page.routes):
         app.register_blueprint(each.blueprint)
-    app.add_url_rule("/openapi.json", "openapi", lambda: jsonify(_document(bool(store.config.token))))
+    app.add_url_rule("/openapi.json", "openapi", lambda: jsonify(_document(store.config)))
     app.before_request(_check_access)
     app.after_request(_add_headers)
     app.register_error_handler(Exception, answer_error)
@@ -73,8 +74,8 @@ def get_service() -> About:
 
 
 @cache
-def _document(needs_token: bool) -> Json:
-    return describe([operation for each in _STABLE for operation in each.operations], needs_token=needs_token)
+def _document(config: Config) -> Json:
+    return describe([operation for each in _STABLE for operation in each.operations], config)
 
 
 def _check_access() -> Response | None:

@@ -8,7 +8,9 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, Wit
 from werkzeug.datastructures import FileStorage
 
 from scheduler.document import Value
-from scheduler.project import MAX_DAYS
+from scheduler.errors import suggest
+from scheduler.project import MAX_DAYS, Days
+from service.api.answers import SAMPLES
 from service.api.context import service
 
 _FIRST_DATE, _LAST_DATE = date(1900, 1, 1), date(2200, 1, 1)
@@ -50,6 +52,12 @@ def _a_file(value: Any) -> FileStorage:
     return value
 
 
+def _a_sample(name: str) -> str:
+    if name not in SAMPLES:
+        raise ValueError(f"there is no sample '{name[:60]}'.{suggest(name[:60], SAMPLES)}")
+    return name
+
+
 def _one_line(text: str) -> str:
     return " ".join("".join(c if c.isprintable() else " " for c in text).split())
 
@@ -60,13 +68,15 @@ FileOrText = Annotated[FileStorage | str, PlainValidator(lambda value: value), _
 AnyDate = Annotated[date, BeforeValidator(_a_date)]
 Date = Annotated[AnyDate, AfterValidator(_plannable)]
 Name = Annotated[str, Field(max_length=200), AfterValidator(_one_line)]
+SampleName = Annotated[str, AfterValidator(_a_sample), WithJsonSchema({"type": "string", "enum": list(SAMPLES)})]
+DaysOrDate = Annotated[Days | date, BeforeValidator(_days_or_date)]
 Seconds = Annotated[float, Field(gt=0), AfterValidator(_within_limit)]
 
 
 class Search(Value):
     """A search."""
 
-    time_limit: Seconds | None = Field(None, description="Seconds for the search. /api/v1/service has the limit.")
+    time_limit: Seconds | None = Field(None, description="Seconds for the search.")
 
 
 class Named(Value):
@@ -86,8 +96,10 @@ class Planning(Search, Named):
 class NewPlan(Planning):
     """Give `model`, `sample` or `project`."""
 
+    model_config = {"json_schema_extra": {"oneOf": [{"required": [name]} for name in ("model", "sample", "project")]}}
+
     model: list[File] = Field([], description="The IFC models of one building.")
-    sample: str | None = Field(None, description="The name of a sample model, from /api/v1/service.")
+    sample: SampleName | None = Field(None, description="A sample model. /api/v1/service describes them.")
     project: File | None = Field(None, description="A project without IFC: our JSON, .sm, .mm, .sch or .rcp.")
 
 
@@ -106,9 +118,7 @@ class Adoption(Named):
 class Deadline(Search, Named):
     """A deadline."""
 
-    deadline: Annotated[int | date, BeforeValidator(_days_or_date)] = Field(
-        description="The last day of work, or a number of working days."
-    )
+    deadline: DaysOrDate = Field(description="The last day of work, or a number of working days.")
 
 
 class Replanning(Search, Named):

@@ -10,6 +10,7 @@ from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
 from service.api.errors import STATUSES, Error
 from service.api.routing import Operation
+from service.jobs.config import Config
 from service.jobs.folders import VERSION
 
 Json = dict[str, Any]
@@ -37,7 +38,7 @@ class _Schemas(GenerateJsonSchema):
         return described
 
 
-def describe(operations: Sequence[Operation], *, needs_token: bool) -> Json:
+def describe(operations: Sequence[Operation], config: Config) -> Json:
     answers: list[type[BaseModel]] = [Error, *(each.gives for each in operations if isinstance(each.gives, type))]
     references, definitions = models_json_schema(
         [(model, "validation") for model in dict.fromkeys(answers)],
@@ -47,13 +48,13 @@ def describe(operations: Sequence[Operation], *, needs_token: bool) -> Json:
     schemas = {model: references[model, "validation"] for model in answers}
     paths: dict[str, Json] = {}
     for operation in operations:
-        paths.setdefault(operation.path, {})[operation.method.lower()] = _operation(operation, schemas)
+        paths.setdefault(operation.path, {})[operation.method.lower()] = _operation(operation, schemas, config)
     paths["/healthz"]["get"]["security"] = []
     return {
         "openapi": "3.1.0",
         "info": {"title": "ifcplan", "version": VERSION, "description": "Construction schedules from IFC models."},
         "paths": paths,
-        "security": [{"token": []}] if needs_token else [],
+        "security": [{"token": []}] if config.token else [],
         "components": {
             "schemas": definitions["$defs"],
             "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
@@ -61,7 +62,7 @@ def describe(operations: Sequence[Operation], *, needs_token: bool) -> Json:
     }
 
 
-def _operation(operation: Operation, schemas: dict[type[BaseModel], Json]) -> Json:
+def _operation(operation: Operation, schemas: dict[type[BaseModel], Json], config: Config) -> Json:
     summary, _, description = (inspect.getdoc(operation.view) or "").partition("\n\n")
     errors = {*_ALWAYS, *operation.errors}
     errors |= {404} if "{" in operation.path else set()
@@ -78,7 +79,8 @@ def _operation(operation: Operation, schemas: dict[type[BaseModel], Json]) -> Js
     }
     if operation.form:
         form = _schema(operation.form) | {"additionalProperties": False}
-        body = {"required": "required" in form, "content": {"multipart/form-data": {"schema": form}}}
+        form["properties"].get("time_limit", {})["maximum"] = config.max_time_limit
+        body = {"required": "required" in form or "oneOf" in form, "content": {"multipart/form-data": {"schema": form}}}
         described["requestBody"] = body
     return described
 

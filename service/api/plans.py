@@ -4,7 +4,7 @@ from pathlib import Path
 
 from flask import Response
 
-from scheduler.errors import InputError, suggest
+from scheduler.errors import InputError
 from service.api import forms
 from service.api.answers import SAMPLES, Plans, PlanStatus, plan_status
 from service.api.context import service
@@ -28,8 +28,6 @@ def create_plan(form: forms.NewPlan) -> Response:
         project = received("project", form.project)
         order = Order(kind="project", uploads=[project], time_limit=time_limit(form))
         return accept_plan(order, form.name or Path(project.name).stem)
-    if form.sample is not None and form.sample not in SAMPLES:
-        raise InputError(f"sample: there is no sample '{form.sample[:60]}'.{suggest(form.sample[:60], SAMPLES)}")
     models = [received_model(file) for file in form.model]
     order = Order(kind="models", sample=form.sample, time_limit=time_limit(form), **planning_fields(form, *models))
     name = SAMPLES[form.sample].title if form.sample else ", ".join(Path(model.name).stem for model in models)[:200]

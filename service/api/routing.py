@@ -103,4 +103,4 @@ def _validate(model: type[BaseModel], fields: MultiDict[str, Any]) -> BaseModel:
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        raise InputError(*describe_errors(error, data)) from None
+        raise InputError(*(problem.replace("?.", "?") for problem in describe_errors(error, data))) from None

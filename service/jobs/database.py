@@ -82,6 +82,8 @@ def _sqlite(path: Path) -> sa.Engine:
         with suppress(sqlite3.OperationalError):  # Another process is making the same change, which lasts.
             connection.execute("PRAGMA journal_mode = WAL")
         connection.execute("PRAGMA synchronous = FULL")
+        # A short log is used again and again, and so fits in the data folder's spare room.
+        connection.execute("PRAGMA wal_autocheckpoint = 50")
 
     return engine
 

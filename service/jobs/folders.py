@@ -1,6 +1,7 @@
 """The data folder.
 
 incoming/           uploads on their way in, scratch space, and what is being deleted
+spare-room          given up when the disk is full, so that a job can still be ended or deleted
 jobs/ID/uploads/    what came with the order, until the job ends
 jobs/ID/try-N/      the work of one try. The database says which try counts, so no two ever write to one place
 """
@@ -24,6 +25,7 @@ CACHE = f"cache-{VERSION}"
 STUDY = "result.json"
 DISK_FULL = "The server's disk is full. Delete plans that are no longer needed, or make room, and try again."
 
+_SPARE_BYTES = 2**20
 _ABANDONED_SECONDS = 24 * 3600
 _UPLOAD_FOLDER = r"/in(?:/\d+(?=/)|/quotas(?=/))?"
 _PLAN_FOLDER = r"(?:/in)?/out\b(?:/\.\w+/new)?(?:/plan-inputs(?:/models(?=/)|(?:/quotas(?=/))*))?"
@@ -58,15 +60,26 @@ class Folders:
     def __init__(self, root: Path) -> None:
         self.root = root.resolve()
         self.incoming = self.root / "incoming"
+        self._spare = self.root / "spare-room"
 
     def create(self) -> None:
         """Make the folders, and clear away what a killed process left on its way in or out."""
         (self.root / "jobs").mkdir(parents=True, exist_ok=True)
         self.incoming.mkdir(exist_ok=True)
+        self.keep_spare_room()
         for path in self.incoming.iterdir():
             with suppress(OSError):
                 if time.time() - path.stat().st_mtime > _ABANDONED_SECONDS:
                     shutil.rmtree(path) if path.is_dir() else path.unlink()
+
+    def keep_spare_room(self) -> None:
+        with suppress(OSError):
+            if not self._spare.exists() and shutil.disk_usage(self.root).free > 2 * _SPARE_BYTES:
+                self._spare.write_bytes(os.urandom(_SPARE_BYTES))  # Zeros would take no room if they were compressed.
+
+    def use_spare_room(self) -> None:
+        with suppress(OSError):
+            self._spare.unlink()
 
     def job(self, job_id: str) -> Path:
         return self.root / "jobs" / job_id
@@ -95,6 +108,7 @@ class Folders:
         for path in scratch.iterdir():
             with path.open("rb+") as file:
                 os.fsync(file.fileno())
+        self.keep_spare_room()
         self.job(job_id).mkdir()
         uploads = scratch.rename(self.uploads(job_id))
         for folder in (uploads, *uploads.parents[:2]):

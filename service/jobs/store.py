@@ -7,7 +7,7 @@ import sqlalchemy as sa
 from scheduler.errors import IfcplanError
 from service.jobs.config import Config
 from service.jobs.database import exclusive, jobs, now, open_database
-from service.jobs.folders import Folders
+from service.jobs.folders import Folders, is_disk_full
 from service.jobs.records import UNFINISHED, Job, Order, PlanKind, StudyKind
 
 _IS_PLAN = jobs.c.kind.in_(get_args(PlanKind))
@@ -36,6 +36,7 @@ class Store:
         self.folders = Folders(config.data_dir)
         self.folders.create()
         self.engine = open_database(config)
+        sa.event.listen(self.engine, "handle_error", self._make_room)
 
     def close(self) -> None:
         self.engine.dispose()
@@ -96,6 +97,16 @@ class Store:
 
     def delete(self, plan: Job) -> None:
         """Delete a plan with its studies. Their workers notice, and end their child processes."""
+        try:
+            doomed = self._delete_rows(plan)
+        except sa.exc.DBAPIError as error:
+            if not is_disk_full(error):
+                raise
+            doomed = self._delete_rows(plan)  # In the spare room.
+        for job_id in doomed:
+            self.folders.remove(job_id)
+
+    def _delete_rows(self, plan: Job) -> list[str]:
         made_from_it = jobs.c.parent_id == plan.id
         with exclusive(self.engine) as connection:
             if needing := select_jobs(connection, made_from_it, _IS_PLAN, _IS_UNFINISHED):
@@ -103,8 +114,11 @@ class Store:
             doomed = [plan.id, *(study.id for study in select_jobs(connection, made_from_it, ~_IS_PLAN))]
             connection.execute(jobs.delete().where(jobs.c.id.in_(doomed)))
             connection.execute(jobs.update().where(made_from_it).values(parent_id=None))
-        for job_id in doomed:
-            self.folders.remove(job_id)
+        return doomed
+
+    def _make_room(self, context: sa.engine.ExceptionContext) -> None:
+        if is_disk_full(context.original_exception):
+            self.folders.use_spare_room()
 
 
 def _count(connection: sa.Connection, *where: sa.ColumnElement[bool]) -> int:

@@ -108,7 +108,7 @@ class Worker:
 
     def _wait_for_database(self, error: sa.exc.DBAPIError) -> bool:
         """True if we are leaving."""
-        log.warning("The database does not answer, and will be tried again: %s", str(error.orig).partition("\n")[0])
+        log.warning("The database failed, and will be tried again: %s", str(error.orig).partition("\n")[0])
         return self.leaving.wait(1)
 
 

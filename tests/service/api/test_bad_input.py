@@ -124,6 +124,19 @@ def test_a_database_that_has_no_room_for_the_job(unharmed, bay):
     assert (response.status_code, unharmed.stored()) == (507, before)
 
 
+def test_a_plan_can_be_deleted_from_a_disk_that_is_quite_full(planned):
+    spare_room = planned.store.folders.root / "spare-room"
+
+    def write(cursor, statement, *_):
+        if spare_room.exists() and statement.startswith("DELETE"):
+            raise sqlite3.OperationalError("database or disk is full") from OSError(errno.ENOSPC, "")
+
+    assert spare_room.exists()
+    sa.event.listen(planned.store.engine, "do_execute", write)
+    assert planned.delete(planned.plan).status_code == 204
+    assert (spare_room.exists(), planned.stored()) == (False, (([], 0), []))
+
+
 def test_a_disk_that_fills_while_a_plan_or_an_export_is_written(unharmed, monkeypatch):
     variant = unharmed.send(f"{unharmed.plan}/variants", time_limit=0.2).headers["Location"]
     with monkeypatch.context() as patch:

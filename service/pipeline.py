@@ -14,6 +14,7 @@ from scheduler.files import StrPath
 from scheduler.progress import OnProgress, ignore_progress
 from scheduler.project import Project
 from scheduler.schedule import Schedule
+from scheduler.solvers import compiled
 from scheduler.solving import DEFAULT_TIME_LIMIT, solve
 from service.drafts import Draft, Models, as_paths, as_settings, measure_models, prepare
 from service.exports import registry
@@ -45,6 +46,7 @@ def plan(
     is given here, or one quantities file to go on from it. The search options are those of `scheduler.solve`.
     """
     formats = _formats(exports)
+    compiled.prepare()  # On a first run, the search is compiled while the models are measured.
     draft = prepare(models, quotas=quotas, settings=settings, start=start, on_progress=on_progress)
     Path(folder).mkdir(parents=True, exist_ok=True)  # A folder that cannot be made should fail before the search.
     schedule = solve(

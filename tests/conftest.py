@@ -5,12 +5,17 @@ import pytest
 from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
+from scheduler.solvers import compiled
 from tests.needs import SHARED, need, program
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck)
 settings.load_profile("seeded")
 
 START = date(2027, 3, 1)
+
+
+def pytest_sessionstart():
+    compiled.prepare()
 
 
 @pytest.fixture(scope="session")

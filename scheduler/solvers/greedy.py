@@ -6,7 +6,7 @@ is in days, for the share of each resource that the mode uses up. Tuning the pri
 
 import math
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from scheduler.solvers.kernels.placing import ANY_MODE, ANY_PACE, KEEP_MODE
 from scheduler.solvers.listing import Listed, Lister
 from scheduler.solvers.problem import NEVER, Floats, Ints
 from scheduler.solvers.run import COST, DURATION, Goal, Run, Stage
-from scheduler.solvers.sequencing import sequence
+from scheduler.solvers.sequencing import sequence, with_prompt_releases
 from scheduler.solvers.solution import Reference
 
 _BARRED = 1e7
@@ -62,6 +62,7 @@ class Greedy:
         # By activity, the longest path through it as a share of the longest of all.
         self._tightness = np.clip((np.array(network.earliest[1::2]) + network.tails) / self._path, 0.1, 1)
 
+    @cached_property
     def first_recipes(self) -> list[Recipe]:
         """The likeliest to be good, then the likeliest to be valid: the quickest modes, and the least held stock."""
         problem = self.problem
@@ -77,7 +78,36 @@ class Greedy:
         methods = self._methods_by(problem.duration + self._shares @ weights + np.where(held > 100, held, 0))
         quick = tuple(weight / 20 for weight in weights)
         safe = self._methods_by(held + drawn)
-        return [Recipe(weights, methods), Recipe(quick, methods), Recipe(weights, safe), Recipe(quick, safe)]
+        shared = [self._sharing_out(Recipe(weights, methods))] if self._choices else []
+        return [*shared, Recipe(weights, methods), Recipe(quick, methods), Recipe(weights, safe), Recipe(quick, safe)]
+
+    def _sharing_out(self, recipe: Recipe) -> Recipe:
+        """The same recipe with methods that share the work between the trades and stocks, the busiest least."""
+        problem = self.problem
+        best = np.lexsort((problem.duration + self.price(recipe), problem.option))[problem.option_start[:-1]]
+        loads = np.zeros((len(problem.duration), len(problem.stores)))
+        earliest = problem.network.earliest
+        for holder, until, store, slot in problem.claims:
+            modes, days = (
+                problem.modes_of(holder),
+                0 if until == NEVER else earliest[2 * until + 1] - earliest[2 * holder],
+            )
+            loads[modes, store] += (
+                1.3 * max(days, 0) * problem.claimed[modes, slot] / max(problem.stores[store].peak, 1)
+            )
+        by_choice: dict[tuple[int, int], Floats] = {}
+        for mode, load in zip(
+            best.tolist(), np.hstack((problem.shares[best, : len(problem.trades)], loads[best])), strict=True
+        ):
+            key = (int(self._unit_of[problem.activity[mode]]), int(problem.method[mode]))
+            by_choice[key] = by_choice.get(key, 0) + load
+        methods = list(recipe.methods)
+        total = sum(load for (unit, method), load in by_choice.items() if unit < 0 or method == methods[unit])
+        for unit, choice in enumerate(self._choices):
+            total = total - by_choice[unit, methods[unit]]
+            methods[unit] = min((((total + by_choice[unit, m]) ** 4).sum(), m) for m in choice)[1]
+            total = total + by_choice[unit, methods[unit]]
+        return replace(recipe, methods=tuple(methods))
 
     def price(self, recipe: Recipe) -> Floats:
         return self._shares @ recipe.weights  # type: ignore[no-any-return]
@@ -98,7 +128,7 @@ class Greedy:
     def follow(self, reference: Reference, freedom: int) -> Listed | None:
         """Keep to the order and the methods of an earlier schedule, which need not be valid any more."""
         problem = self.problem
-        recipe = self.first_recipes()[0]
+        recipe = self.first_recipes[0]
         far = np.where(
             reference.known[problem.activity],
             1e3 * (problem.option != problem.option[reference.mode][problem.activity]),
@@ -136,10 +166,11 @@ class Greedy:
         """Keep each random change to the recipe that is no worse."""
         best = self.build(recipe)
         merit = self.merit(best)
-        for _ in range(tries):
+        for number in range(tries):
             if stage.is_over:
                 break
-            listed = self.build(trial := self._vary(recipe, random))
+            trial = self.first_recipes[number] if number < len(self.first_recipes) else self._vary(recipe, random)
+            listed = self.build(trial)
             if listed and (trial_merit := self.merit(listed)) <= merit:
                 recipe, best, merit = trial, listed, trial_merit
                 self.run.offer(listed.solution)
@@ -194,11 +225,13 @@ class Greedy:
                 break
             weights[over] *= 1 + 2 / (step + 2)
             weights /= max(weights @ problem.budget, 1e-9)
+        self.run.timer.charge(8e-6 * problem.size)
         return bars, mode, sequence(problem, self._priority(pace, spread), mode)
 
     def _priority(self, pace: int, spread: float) -> Floats:
-        evenly = np.array(self.problem.network.earliest[::2]) / self._tightness
-        priority = (1 - spread) * self._latest(pace) + spread * evenly
+        earliest = np.array(self.problem.network.earliest[::2])
+        priority = (1 - spread) * self._latest(pace) + spread * earliest / self._tightness
+        priority = with_prompt_releases(self.problem, priority, earliest)
         # Work with a date of its own goes first once that date is near, however soon the project could end.
         last_start = self.lister.layout.activities["last_start"]
         return np.minimum(

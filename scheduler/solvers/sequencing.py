@@ -1,7 +1,7 @@
 """Putting activities in a list that follows their links and never runs out of held stock.
 
-Formwork can deadlock a list: all of it goes up on walls that cannot be struck until something else is formed. So a
-safe list is made first, which closes each hold as soon as it can. The real list may then take stock out of turn only
+Formwork can deadlock a list: all of it goes up on walls that cannot be struck until something else is formed. Then a
+safe list is made, which closes each hold as soon as it can. The real list may then take stock out of turn only
 if the rest of the safe list would still go through, as in the banker's algorithm.
 """
 
@@ -19,8 +19,27 @@ def sequence(problem: Problem, priority: Floats | Ints, mode: Ints) -> Ints:
     holds = _Holds(problem, mode)
     if not holds.any or holds.levels(order).min() >= 0:
         return np.array(order)
+    if len(hopeful := _by_priority(problem, keys, _Storeman(holds))) == problem.size:
+        return np.array(hopeful)
     safe = holds.safe_order(order)
     return np.array(_by_priority(problem, keys, _Banker(holds, safe)) if holds.levels(safe).min() >= 0 else safe)
+
+
+def with_prompt_releases(problem: Problem, priority: Floats, starts: Ints) -> Floats:
+    """Striking may have float, but stock is only of use once it is back. So what ends a hold comes no later after
+    its holder than it does in `starts`, and what it waits for comes before it."""
+    keys, predecessors = priority.tolist(), problem.network.predecessors
+    hastened = set()
+    for holder, until, _, _ in problem.claims:
+        if until != NEVER and (key := keys[holder] + max(int(starts[until] - starts[holder]), 0)) < keys[until]:
+            keys[until] = key
+            hastened.add(until)
+    for j in reversed(problem.network.rank) if hastened else []:
+        for k in predecessors[j] if j in hastened else []:
+            if keys[k] > keys[j]:
+                keys[k] = keys[j]
+                hastened.add(k)
+    return np.array(keys)
 
 
 class _Holds:
@@ -93,6 +112,27 @@ class _Holds:
         return lowest, left
 
 
+class _Storeman:
+    """Hands out stock to whoever asks while there is some."""
+
+    def __init__(self, holds: _Holds) -> None:
+        self.holds = holds
+        self.left = holds.stock.tolist()
+        self.listed: set[int] = set()
+
+    def admit(self, j: int) -> bool:
+        left = list(self.left)
+        for holder, _, store, amount in self.holds.of_activity[j]:
+            left[store] -= amount * (holder == j)
+        if min(left) < 0:
+            return False
+        self.listed.add(j)
+        for holder, until, store, amount in self.holds.of_activity[j]:
+            left[store] += amount * (holder in self.listed and until in self.listed)
+        self.left = left
+        return True
+
+
 class _Banker:
     """Keeps the levels of stock that the rest of the safe list would meet."""
 
@@ -116,7 +156,8 @@ class _Banker:
         return True
 
 
-def _by_priority(problem: Problem, keys: list[float], banker: _Banker | None) -> list[int]:
+def _by_priority(problem: Problem, keys: list[float], keeper: _Storeman | _Banker | None) -> list[int]:
+    """The list ends short if the keeper of the stock refuses all that could come next."""
     predecessors = problem.network.predecessors
     successors: list[list[int]] = [[] for _ in keys]
     for j, earlier in enumerate(predecessors):
@@ -129,7 +170,7 @@ def _by_priority(problem: Problem, keys: list[float], banker: _Banker | None) ->
     while ready:
         entry = heapq.heappop(ready)
         j = entry[1]
-        if banker and not banker.admit(j):
+        if keeper and not keeper.admit(j):
             refused.append(entry)
         else:
             order.append(j)
@@ -137,7 +178,7 @@ def _by_priority(problem: Problem, keys: list[float], banker: _Banker | None) ->
                 waiting[k] -= 1
                 if not waiting[k]:
                     heapq.heappush(ready, (keys[k], k))
-            if banker and (not ready or banker.holds.of_activity[j]):
+            if keeper and (not ready or keeper.holds.of_activity[j]):
                 while refused:
                     heapq.heappush(ready, refused.pop())
     return order

@@ -54,7 +54,7 @@ class Strategy:
         is_compiled = self.problem.size > _SMALL and self._has("schedule_list")
         greedy = Greedy(run, Lister(self._layout, is_compiled))
         drafts = [greedy.follow(earlier, freedom) for freedom in (KEEP_MODE, ANY_PACE)] if earlier else []
-        for recipe in greedy.first_recipes():
+        for recipe in greedy.first_recipes:
             drafts.append(greedy.build(recipe))
             if self._recipe is None or greedy.merit(drafts[-1]) < min(map(greedy.merit, drafts[:-1])):
                 self._recipe = recipe

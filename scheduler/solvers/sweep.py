@@ -17,7 +17,7 @@ from scheduler.solvers.listing import Listed
 from scheduler.solvers.polish import latest_version
 from scheduler.solvers.problem import Floats
 from scheduler.solvers.run import COST, Stage
-from scheduler.solvers.sequencing import sequence
+from scheduler.solvers.sequencing import sequence, with_prompt_releases
 from scheduler.solvers.solution import Solution
 from scheduler.solvers.tables import Layout
 
@@ -102,7 +102,8 @@ class Sweeper:
         if is_mirrored:
             order = sequence(problem, -guide.start - 1e-6 * guide.finish, guide.mode)[::-1]
         else:
-            order = sequence(problem, guide.start + 1e-6 * guide.finish, guide.mode)
+            priority = with_prompt_releases(problem, guide.start + 1e-6 * guide.finish, current.solution.start)
+            order = sequence(problem, priority, guide.mode)
         draft, base, site = layout.draft(order, guide.mode), layout.empty_site(), layout.empty_site()
         states = np.zeros((2, size, 3), np.int64)
         notes = Notes(

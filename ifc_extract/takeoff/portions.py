@@ -137,13 +137,15 @@ def _amounts(
     known, volume = element.classification, solid_volume - shared_volume
     rebar = rebar_by_ratio(known.kind, known.material, volume * known.structural_share, settings.reinforcement)
     mass = volume * (known.density or 0) or (element.authored and element.authored.mass) or 0
+    # Concrete is priced by its net volume, but other work may be priced by area, which must count once as well.
+    net = volume / solid_volume if shared_volume and known.material != "cast_concrete" else 1
     return {
         "core_share": round(known.structural_share, 4),
         "solid_volume": round(solid_volume, _DIGITS),
         "volume": round(volume, _DIGITS),
         "rebar_mass": round(rebar, 3),
         "rebar_from": "ratio" if rebar else None,
-        "area": round(sizes.area, _DIGITS),
+        "area": round(sizes.area * net, _DIGITS),
         "length": round(sizes.length, 4),
         "mass": round(mass, 3),
         "thickness": round(sizes.thickness, 4) or None,

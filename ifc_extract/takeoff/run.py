@@ -101,8 +101,7 @@ def _federate(models: Sequence[Model], settings: TakeoffSettings, report: Callab
             report(f"Meshing {models[number].name}", _MESHING * (number + done) / len(models))
 
         files[model.name] = collect(model, settings, report_meshing)
-    conversions = [map_conversion(model) if len(models) > 1 else None for model in models]
-    findings = bring_together(files, conversions, settings.offsets)
+    findings = bring_together(files, [map_conversion(model) for model in models], settings.offsets)
     merged = merge(list(files.values()))
     used = {number for file in files.values() for number in file.rules_used}
     merged.findings += findings + unused_rules(settings.classification, used)

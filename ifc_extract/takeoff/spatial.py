@@ -9,6 +9,7 @@ from ifc_extract.takeoff.reading import Model
 from ifc_extract.takeoff.reading.attributes import many, one, text
 
 _BUILDINGS = ("IfcBuilding", "IfcFacility", "IfcBridge", "IfcMarineFacility", "IfcRailway", "IfcRoad")
+_PLACEHOLDERS = ("undefined", "default", "building name", "наименование здания")  # left by authoring tools
 _NAME, _LONG_NAME, _ELEVATION = 2, 7, 9
 
 
@@ -54,4 +55,5 @@ class SpatialTree:
 
 
 def _name(place: Entity) -> str:
-    return text(place, _NAME).strip() or text(place, _LONG_NAME).strip()
+    names = (text(place, index).strip() for index in (_NAME, _LONG_NAME))
+    return next((name for name in names if name and name.casefold() not in _PLACEHOLDERS), "")

@@ -2,53 +2,99 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
 from ifc_extract.quantities import Finding
-from ifc_extract.takeoff.arrays import Floats
+from ifc_extract.takeoff.arrays import Floats, number_rows
 from ifc_extract.takeoff.boxes import Boxes
+from ifc_extract.takeoff.kinds import FRAME
 from ifc_extract.takeoff.pieces import Element
 
 _LEAST_SHIFT = 0.1  # metres
-_LEAST_VOTES = 4
 _MOST_ALIKE = 12  # a size that is more common than this says little about where things are
-_FIX = (
-    'If they are one building, export them from one origin, or move one in the settings: [takeoff.offsets] "{}" = {}.'
-)
+_CORNER_STEP = 0.02  # metres
+_MOST_CORNERS = 3000
+_LEAST_CORNERS, _LEAST_CORNER_SHARE = 12, 0.12
+
+
+@dataclass(frozen=True)
+class _File:
+    name: str
+    boxes: Boxes
+    corners: Floats  # distinct corners of its structure in plan
+
+
+@dataclass(frozen=True)
+class _Mismatch:
+    """`shift` would move the first file on to the second. It is exact if they have shapes in common."""
+
+    shift: Floats
+    is_exact: bool
 
 
 def report_misalignment(files: Sequence[Sequence[Element]]) -> list[Finding]:
-    """Compare each file with those that are larger."""
-    located = [[e for e in elements if e.body and e.classification.kind != "site"] for elements in files]
-    located = [elements for elements in located if elements]
-    boxes = [Boxes.around([e.body for e in elements if e.body]) for elements in located]
-    order = sorted(range(len(located)), key=lambda i: -round(float(boxes[i].surface.sum())))
+    """Of two files that disagree, the one that disagrees with more of the others is reported, or else the smaller."""
+    drawn = [file for elements in files if (file := _drawn(elements))]
+    mismatches = {}
+    for i, j in combinations(range(len(drawn)), 2):
+        if mismatch := _mismatch(drawn[i], drawn[j]):
+            mismatches[i, j], mismatches[j, i] = mismatch, _Mismatch(-mismatch.shift, mismatch.is_exact)
     findings = []
-    for place, i in enumerate(order[1:], 1):
-        name = located[i][0].file
-        for j in order[:place]:
-            if match := _common_shift(boxes[i], boxes[j]):
-                shift, members = match
-                message = (
-                    f"{len(members)} of its elements seem to repeat those of {located[j][0].file}, but lie "
-                    f"{np.linalg.norm(shift):,.2f} m from them, so both are counted. "
-                ) + _FIX.format(name, (shift.round(3) + 0).tolist())
-                ids = [located[i][member].global_id for member in members]
-                findings.append(Finding(topic="misaligned-files", message=message, file=name, global_ids=ids))
-                break
-        else:
-            if not any(_share_ground(boxes[i], boxes[j]) for j in order[:place]):
-                apart = np.linalg.norm(np.median(boxes[i].centre, axis=0) - np.median(boxes[order[0]].centre, axis=0))
-                message = (
-                    f"It lies mostly outside {located[order[0]][0].file}: their middles are {apart:,.1f} m apart. "
-                ) + _FIX.format(name, "[x, y, z]")
-                findings.append(Finding(topic="misaligned-files", message=message, file=name))
+    while mismatches:
+        counts = Counter(i for i, _ in mismatches)
+        odd = max(counts, key=lambda i: (counts[i], -round(float(drawn[i].boxes.surface.sum())), i))
+        other = max((j for i, j in mismatches if i == odd), key=lambda j: mismatches[odd, j].is_exact)
+        findings.append(_finding(drawn[odd].name, drawn[other].name, mismatches[odd, other]))
+        mismatches = {pair: mismatch for pair, mismatch in mismatches.items() if odd not in pair}
     return findings
 
 
-def _common_shift(moved: Boxes, fixed: Boxes) -> tuple[Floats, list[int]] | None:
-    """The shift that lays many elements on others of their size, if there is one and it is not next to none."""
+def _finding(name: str, other: str, mismatch: _Mismatch) -> Finding:
+    distance = np.linalg.norm(mismatch.shift)
+    if mismatch.is_exact:
+        seen = f"its shapes match those of {other} but lie {distance:,.2f} m from them, so both are counted"
+        offset = str((mismatch.shift.round(3) + 0).tolist())
+    else:
+        seen, offset = f"it lies mostly outside {other}, about {distance:,.0f} m from its middle", "[x, y, z]"
+    message = (
+        f"{name} seems misaligned: {seen}. If they are one building, export them from one origin, or move it in the "
+        f'settings: under [takeoff.offsets], "{name}" = {offset}.'
+    )
+    return Finding(topic="misaligned-files", message=message, file=name)
+
+
+def _drawn(elements: Sequence[Element]) -> _File | None:
+    built = [(e, e.body) for e in elements if e.body and e.classification.kind != "site"]
+    if not built:
+        return None
+    boxes = Boxes.around([body for _, body in built])
+    corners = boxes.plan_corners[[e.classification.kind in FRAME for e, _ in built]].reshape(-1, 2)
+    # They come sorted by x, so a cap keeps the same end of the building in each file.
+    distinct = corners[number_rows(np.rint(corners / _CORNER_STEP).astype(np.int64))[1]]
+    return _File(built[0][0].file, boxes, distinct[:_MOST_CORNERS])
+
+
+def _mismatch(moved: _File, fixed: _File) -> _Mismatch | None:
+    by_elements, is_in_place = _shift_of_elements(moved.boxes, fixed.boxes)
+    if is_in_place:
+        return None
+    meet = _share_ground(moved.boxes, fixed.boxes)
+    # A file of the upper floors repeats that of the lower ones, straight above it.
+    if by_elements is not None and not (
+        meet and np.hypot(*by_elements[:2]) <= _LEAST_SHIFT and abs(by_elements[2]) > 2
+    ):
+        return _Mismatch(by_elements, True)
+    if (by_corners := _shift_of_corners(moved.corners, fixed.corners)) is not None:
+        return _Mismatch(np.append(by_corners, 0), True)
+    middles = [np.median(file.boxes.centre, axis=0) for file in (moved, fixed)]
+    return None if meet else _Mismatch(middles[1] - middles[0], False)
+
+
+def _shift_of_elements(moved: Boxes, fixed: Boxes) -> tuple[Floats | None, bool]:
+    """The shift that lays many elements on others of their size, and whether many already lie on such."""
     theirs = _by_size(fixed)
     pairs = [
         (i, j)
@@ -58,18 +104,38 @@ def _common_shift(moved: Boxes, fixed: Boxes) -> tuple[Floats, list[int]] | None
         for j in theirs.get(size, ())
     ]
     if not pairs:
-        return None
+        return None, False
     a, b = np.array(pairs).T
     shifts = fixed.centre[b] - moved.centre[a]
-    cells = [tuple(cell) for cell in np.rint(shifts / _LEAST_SHIFT).tolist()]
-    near = np.abs(shifts - shifts[cells.index(Counter(cells).most_common(1)[0][0])]).max(axis=1) <= _LEAST_SHIFT
-    shift = np.median(shifts[near], axis=0)
-    in_place = (np.abs(shifts).max(axis=1) <= _LEAST_SHIFT).sum()
-    members = np.unique(a[near]).tolist()
-    is_stacked = np.hypot(*shift[:2]) <= _LEAST_SHIFT and abs(shift[2]) > 2 and _share_ground(moved, fixed)
-    if len(members) < max(min(_LEAST_VOTES, len(moved)), 2, 2 * in_place, len(set(a)) / 10) or is_stacked:
+    near = _near_commonest(shifts, _LEAST_SHIFT)
+    if near.sum() < max(min(4, len(moved), len(fixed)), 2, len(set(a)) / 10):
+        return None, False
+    if 2 * (np.abs(shifts).max(axis=1) <= _LEAST_SHIFT).sum() >= near.sum():
+        return None, True
+    return np.median(shifts[near], axis=0), False
+
+
+def _shift_of_corners(moved: Floats, fixed: Floats) -> Floats | None:
+    """Two trades cut the same walls into different elements, but many corners in plan still coincide."""
+    if min(len(moved), len(fixed)) < _LEAST_CORNERS:
         return None
-    return shift, members
+    sample = moved[:: len(moved) // 300 + 1]
+    shifts = (fixed - sample[:, None]).reshape(-1, 2)
+    near = _near_commonest(shifts, _CORNER_STEP)
+    in_place = (np.abs(shifts).max(axis=1) <= _CORNER_STEP).sum()
+    least = _LEAST_CORNER_SHARE * len(sample) * min(1, len(fixed) / len(moved))
+    shift: Floats = np.median(shifts[near], axis=0)
+    # Columns' corners match those of the beams between them half a column away, too.
+    return shift if near.sum() >= max(least, _LEAST_CORNERS, 3 * in_place) and np.hypot(*shift) > 1 else None
+
+
+def _near_commonest(shifts: Floats, step: float) -> np.ndarray:
+    """Which shifts are within `step` of the commonest one. Among equals that is the shortest."""
+    numbers, firsts = number_rows(np.rint(shifts / step).astype(np.int64))
+    votes = np.bincount(numbers)
+    leaders = shifts[firsts[votes == votes.max()]]
+    near: np.ndarray = np.abs(shifts - leaders[np.abs(leaders).sum(axis=1).argmin()]).max(axis=1) <= step
+    return near
 
 
 def _by_size(boxes: Boxes) -> dict[tuple[float, ...], list[int]]:

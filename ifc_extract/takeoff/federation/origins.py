@@ -12,40 +12,31 @@ from ifc_extract.takeoff.boxes import Boxes
 from ifc_extract.takeoff.collecting import Collected
 from ifc_extract.takeoff.meshing.mesher import DAMAGE
 from ifc_extract.takeoff.reading import Model
+from ifc_extract.takeoff.reading.units import unit_scale
 
 
-def map_conversion(model: Model) -> Floats | None:
+def map_conversion(model: Model) -> Floats:
     """The matrix from a file's coordinates to the map's, in metres. The map's slight change of scale is left out."""
     try:
         conversion = model.ifc.by_type("IfcMapConversion")[0]
-        unit = getattr(conversion.TargetCRS, "MapUnit", None)
-        scale = model.length_scale
-        if unit is not None:
-            from ifcopenshell.util.unit import convert, get_full_unit_name
-
-            name = get_full_unit_name(unit).lower()
-            scale = convert(1.0, getattr(unit, "Prefix", None), unit.Name, None, "METRE") if name else scale
+        scale = unit_scale(getattr(conversion.TargetCRS, "MapUnit", None)) or model.length_scale
         angle = math.atan2(conversion.XAxisOrdinate or 0, conversion.XAxisAbscissa or 0)
         matrix = np.eye(4)
         matrix[:2, :2] = [[math.cos(angle), -math.sin(angle)], [math.sin(angle), math.cos(angle)]]
         matrix[:3, 3] = np.array([conversion.Eastings, conversion.Northings, conversion.OrthogonalHeight]) * scale
     except DAMAGE:  # which includes having none
-        return None
+        return np.eye(4)
     return matrix
 
 
 def bring_together(
-    files: Mapping[str, Collected], conversions: Sequence[Floats | None], offsets: Mapping[str, Sequence[float]]
+    files: Mapping[str, Collected], conversions: Sequence[Floats], offsets: Mapping[str, Sequence[float]]
 ) -> list[Finding]:
     """Move the elements of each file that needs it, and say so."""
     findings = []
     (first_name, first), reference = next(iter(files.items())), conversions[0]
     for (name, file), conversion in zip(files.items(), conversions, strict=True):
-        if conversion is None and reference is None:
-            continue
-        matrix = np.linalg.solve(
-            np.eye(4) if reference is None else reference, np.eye(4) if conversion is None else conversion
-        )
+        matrix = np.linalg.solve(reference, conversion)
         if not np.allclose(matrix, np.eye(4), atol=1e-4) and _fits_better(file, first, matrix):
             _move(file, matrix)
             message = f"Its map conversion differs from that of {first_name}, and was used to bring the two together."

@@ -37,9 +37,10 @@ def find_floors(pieces: Sequence[Piece], drawn: Sequence[float], max_lift: float
     heights = np.concatenate([boxes.high[:, 2], boxes.low[:, 2]])
     floors = _strongest(np.column_stack([heights, evidence, appeal]), boxes, standing, np.array(drawn))
 
-    top = boxes.high[of_kind(pieces, STRUCTURE), 2].max()
-    feet = boxes.low[is_standing, 2]
-    floors = [z for z in floors if top > z + LEAST_STOREY or (top > z + 0.3 and (np.abs(feet - z) < 0.5).any())]
+    is_structure = of_kind(pieces, STRUCTURE)
+    low, high = boxes.low[is_structure, 2], boxes.high[is_structure, 2]
+    least_rise = np.where(is_standing, 0.3, 1.2)[is_structure]
+    floors = [z for z in floors if ((high > z + LEAST_STOREY) | ((low > z - 0.5) & (high > z + least_rise))).any()]
     is_poured = is_standing & np.array([piece.material == "cast_concrete" for piece in pieces])
     return sorted(floors + _lift_joints(floors, boxes[is_poured], drawn, max_lift))
 

@@ -15,6 +15,7 @@ from ifc_extract.takeoff.pieces import DrawnStorey, Piece, boxes_of, footprints,
 LEAST_LIFT = 1.0  # metres. What sticks out less beyond a floor is built with the rest.
 _LEAST_STUB = 0.55
 _ABOVE_JOINT = 1e-6  # metres. A cut exactly through a ledge would leave it a skin.
+_STRAY = 20.0  # metres beyond the rest
 _NAMING_REACH = 1.2  # metres between a floor and the drawn storey that names it
 
 
@@ -69,7 +70,10 @@ def assign_levels(pieces: Sequence[Piece], floors: Sequence[float]) -> None:
 def floor_plan(pieces: Sequence[Piece]) -> shapely.Geometry:
     """The floor that the pieces of one level make or, if they have next to none, the ground that they enclose."""
     frame = [piece for piece in pieces if piece.kind in FRAME] or pieces
-    outline = shapely.convex_hull(shapely.linestrings(boxes_of(frame).plan_corners.reshape(-1, 2)))
+    boxes = boxes_of(frame)
+    distances = np.linalg.norm(boxes.centre - np.median(boxes.centre, axis=0), axis=1)
+    is_stray = distances > 3 * np.quantile(distances, 0.8) + _STRAY
+    outline = shapely.convex_hull(shapely.linestrings(boxes.plan_corners[~is_stray].reshape(-1, 2)))
     decks = [piece for piece in frame if piece.kind in DECKS or piece.kind == "foundation"]
     floor = shapely.union_all(footprints(decks), grid_size=0.001).simplify(0.01)
     return floor if floor.area > 0.3 * outline.area else outline

@@ -59,6 +59,8 @@ class Mesher:
                 body = self._by_kernel(element)
             if not body.form.parts or not len(body.faces):
                 raise NoBodyError("its geometry is empty, or is all cut away")
+            if body.form.volume and not body.volume > 1e-12:
+                raise NoBodyError("its geometry is scaled to nothing")
             size = np.abs(body.vertices).max()
             if not size < _FARTHEST or (size > _LARGEST / 2 and np.ptp(body.vertices, axis=0).max() > _LARGEST):
                 raise NoBodyError("its geometry has coordinates that cannot be right")

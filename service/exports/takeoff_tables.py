@@ -124,11 +124,11 @@ def add_takeoff_sheets(workbook: Any, quantities: Quantities) -> None:
         "Elements": ([*_ELEMENT_COLUMNS.values(), *kept], _element_rows(quantities, kept)),
     }
     for name, (columns, lines) in tables.items():
-        add_sheet(workbook, name, columns, lines).set_row(0, 2 * _LINE_HEIGHT + 2)
+        add_sheet(workbook, name, columns, lines, final=True).set_row(0, 2 * _LINE_HEIGHT + 2)
     findings = _findings(quantities)
     _add_quality(workbook, findings)
     titles = ["No.", "Topic", "File", "GlobalId", "IFC class", "Name", "Storey", "Finding"]
-    add_sheet(workbook, "Quality details", titles, _quality_details(quantities, findings))
+    add_sheet(workbook, "Quality details", titles, _quality_details(quantities, findings), final=True)
 
 
 def _add_overview(workbook: Any, quantities: Quantities) -> None:

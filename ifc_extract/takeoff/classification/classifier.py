@@ -96,7 +96,7 @@ class Classifier:
         load_bearing = ruled["load_bearing"][0] if "load_bearing" in ruled else self._flag(family, "load_bearing")
         if "material" in ruled:
             material, number = ruled["material"]
-            return load_bearing, MadeOf(_SUBSTANCE_OF.get(material, material), f"rule {number}")
+            return load_bearing, MadeOf(_SUBSTANCE_OF.get(material) or material, f"rule {number}")
         is_floor = self._kinds.by_class(family[0]).term in ("slab", "roof", "foundation")
         return load_bearing, self._substances.read(family, is_floor)
 
@@ -140,6 +140,7 @@ class Classifier:
             properties=self._kept(family),
             density=density * share if density else None,
             structural_share=share,
+            plain=material == "cast_concrete" and self._is_plain(facts),
             template_precast=material == "precast" and made_of is not None and made_of.from_template,
             skip=skip,
         )
@@ -153,6 +154,11 @@ class Classifier:
         if what.term in ("fixing", "reinforcement"):
             return "other"
         return "precast" if made_of.method == "precast" else "cast_concrete"
+
+    def _is_plain(self, facts: Facts) -> bool:
+        # In a layered floor, blinding is only the lowest layer.
+        labels = (*facts.labels, *(layer.name for layer in facts.layers)) if len(facts.layers) <= 1 else ()
+        return any("plain" in self._vocabulary.terms(label) for label in labels)
 
     def _flag(self, family: _Family, use: str) -> bool | None:
         values = (facts.properties.get(name) for facts in family for name in self._property_names[use])

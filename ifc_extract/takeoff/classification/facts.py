@@ -3,11 +3,12 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import ifcopenshell
 
+from ifc_extract.takeoff.classification.knowledge import knowledge
 from ifc_extract.takeoff.reading import Model
 from ifc_extract.takeoff.reading.attributes import Entity, many, number, one, text
 from ifc_extract.takeoff.reading.properties import Properties, PropertyValue
@@ -64,6 +65,8 @@ class FactFinder:
         element_type = relations.type_of.get(key)
         labels = tuple(_SERIAL_NUMBER.sub("", text(element, index)) for index in (2, 4, 3))
         properties = self._properties.of(element)
+        if element.is_a() == "IfcBuildingElementProxy":
+            labels += self._hints(element, properties)
         likeness = (
             element.is_a(),
             self._predefined_type(element),
@@ -81,12 +84,26 @@ class FactFinder:
                 lineage=_class_of(self._schema, element.is_a())[0],
                 predefined_type=next(filter(None, map(self._predefined_type, owners)), ""),
                 type_name=type_name or labels[1],
-                labels=tuple(dict.fromkeys(filter(None, (*labels[:2], type_name, labels[2])))),
+                labels=tuple(dict.fromkeys(filter(None, (*labels[:2], type_name, *labels[2:])))),
                 layers=next(filter(None, map(self._layers_of, ids)), ()),
                 properties=properties,
                 codes=self._codes(ids),
             )
         return facts
+
+    def _hints(self, element: Entity, properties: dict[str, PropertyValue]) -> tuple[str, ...]:
+        """Where a proxy's names say nothing, its category, its classification or its drawing layer may."""
+        shape = one(element, 6)
+        return (
+            *(str(properties.get(name.casefold(), "")) for name in knowledge().properties["category"]),
+            *(text(reference, 2) for reference in self._relations.references_of.get(element.id(), ())),
+            *(self._drawing_layers.get(drawn.id(), "") for drawn in (many(shape, 2) if shape is not None else ())),
+        )
+
+    @cached_property
+    def _drawing_layers(self) -> dict[int, str]:
+        layers = self._model.ifc.by_type("IfcPresentationLayerAssignment")
+        return {drawn.id(): text(layer, 0) for layer in layers for drawn in many(layer, 2)}
 
     def _predefined_type(self, owner: Entity) -> str:
         index = _class_of(self._schema, owner.is_a())[1]

@@ -83,7 +83,7 @@ class KindReader:
                 named = [t for t in named if t == own or (t in self._known.may_be[own] and t not in weak)]
             elif structural:
                 # A concrete "pump foundation" is no pump.
-                named.sort(key=lambda term: term in self._known.fitted_kinds)
+                named.sort(key=lambda term: term in (*self._known.fitted_kinds, "marker", "not_built"))
             for term in named:
                 yield WhatItIs(term, f"'{terms[term]}' in the name of this {facts.lineage[0]}", False, bool(own))
 
@@ -92,4 +92,6 @@ class KindReader:
             return shape is not None and shape.least < _SURFACE_THICKNESS
         if own and term == "site":
             return substance is None or self._known.substances[substance].material == "masonry"
+        if term == "finish" and not own:  # a cornice may run round a whole building
+            return True
         return shape is None or shape.fits(self._known.shapes["allowed"].get(term, {}))

@@ -9,6 +9,7 @@ from ifc_extract.quantities import Material
 from ifc_extract.takeoff.classification.shape import Proportions
 
 NEUTRAL = "neutral"  # the term of a phrase that means nothing, and keeps the words in it from counting
+ASIDE = "aside"  # the term of a word such as "with", after which a name speaks of something else
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ class Knowledge:
     @property
     def term_groups(self) -> list[list[str]]:
         """Every term of the vocabulary. Words compete for a place in a name only within their group."""
-        return [self.kind_terms, list(self.substances), self.method_terms, self.status_terms, [NEUTRAL]]
+        return [self.kind_terms, list(self.substances), self.method_terms, self.status_terms, [NEUTRAL], [ASIDE]]
 
 
 @cache

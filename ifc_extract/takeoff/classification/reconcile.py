@@ -10,12 +10,15 @@ from ifc_extract.takeoff.classification.substance import MadeOf
 _TALLEST_PANEL = 20.0
 # A wall this thick is more than paint or plaster, even if the model names nothing else.
 _THICKEST_FACING = 0.1
+_THICKEST_INSULATION = 0.22
 
 
 def is_credible(made_of: MadeOf, kind: str, shape: Shape | None, load_bearing: bool | None) -> bool:
     """Whether an element can consist of this substance, rather than be covered with it or stand next to it."""
     if made_of.substance == "soil":
         return kind not in ("wall", "column", "beam", "pile")
+    if made_of.substance == "insulation" and made_of.from_name:  # an "insulated wall" is more than its insulation
+        return shape is not None and shape.least < _THICKEST_INSULATION and not load_bearing
     if made_of.substance != "coating":
         return True
     thick = shape is None or shape.least >= _THICKEST_FACING

@@ -96,6 +96,8 @@ class SubstanceReader:
             # With no structural layer, the element is what its thickest layer is, and that may be unknown.
             thickest = max(layer.size or 0 for layer in layers)
             readings = [made_of for layer, made_of in known if layer.size == thickest]
+            if readings and readings[0].substance == "insulation" and len(layers) > 2 and not is_floor:
+                return readings[0]._replace(substance="lightweight")  # faced on both sides, it is a wall in itself
             readings += [made_of for _, made_of in known if made_of.substance == "drywall" and not is_floor]
             readings += [
                 MadeOf("concrete", f"guessed from its facing of {made_of.why}", "cast", guessed=True)

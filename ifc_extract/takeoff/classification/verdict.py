@@ -24,6 +24,7 @@ class Classification:
 
     density: float | None  # kg in a m3 of the whole solid, where that is known
     structural_share: float  # the share of a layered element that is `material`
+    plain: bool  # concrete that has no reinforcement
     template_precast: bool  # precast, but only by a stock material
     skip: str | None  # the reason not to measure it
 

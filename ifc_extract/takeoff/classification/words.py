@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from ifc_extract.takeoff.classification.knowledge import NEUTRAL, knowledge
+from ifc_extract.takeoff.classification.knowledge import ASIDE, NEUTRAL, knowledge
 
 Terms = dict[str, str]  # each term that a text holds -> the word that says so
 
@@ -70,14 +70,19 @@ class Vocabulary:
             for word in self._by_start.get(key, ())
             if text.startswith(word.needle, start)
         ]
-        return sorted(
-            (word.term, word.written)
+        longest = [
+            (start, word)
             for start, end, word in spans
             if not any(
                 first <= start and end <= last and last - first > end - start
                 for first, last, other in spans
-                if self._group[other.term] == self._group[word.term] or other.term == NEUTRAL
+                if self._group[other.term] == self._group[word.term] or other.term == NEUTRAL or word.term == ASIDE
             )
+        ]
+        aside = min((start for start, word in longest if word.term == ASIDE), default=len(text))
+        settled = {self._group[word.term] for start, word in longest if start < aside}
+        return sorted(
+            (w.term, w.written) for start, w in longest if start < aside or self._group[w.term] not in settled
         )
 
 

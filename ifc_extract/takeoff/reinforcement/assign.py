@@ -26,10 +26,9 @@ _Key = tuple[str, str]  # an element's file and GlobalId
 
 @dataclass(frozen=True)
 class Reinforced:
-    """The portions, followed by a row for each of the `loose` bars, which have no host."""
+    """The portions, followed by a row for each bar that has no host."""
 
     portions: list[Portion]
-    loose: list[Bar]
     findings: list[Finding]
 
 
@@ -62,7 +61,7 @@ def reinforce(
             weighed = {"rebar_mass": round(masses.get(index, 0), 3), "rebar_from": "modelled"}
             listed = {"parts": [*portions[index].parts, *parts.get(index, ())]}
             rows[index] = portions[index].model_copy(update=listed if unfinished else listed | weighed)
-    return Reinforced([*rows, *_own_rows(loose, portions)], loose, list(_findings(noted)))
+    return Reinforced([*rows, *_own_rows(loose, portions)], list(_findings(noted)))
 
 
 def _key(row: Portion | Bar) -> _Key:

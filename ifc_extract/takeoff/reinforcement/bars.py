@@ -8,21 +8,16 @@ import numpy as np
 
 from ifc_extract.quantities import Skipped
 from ifc_extract.takeoff.arrays import Floats
-from ifc_extract.takeoff.meshing.entities import UnsupportedError
+from ifc_extract.takeoff.meshing.entities import UnsupportedError, attributes
 from ifc_extract.takeoff.meshing.mesher import DAMAGE, Mesher, NoBodyError
 from ifc_extract.takeoff.meshing.placements import Placements, unit, vector
 from ifc_extract.takeoff.reading import Model
-from ifc_extract.takeoff.reading.attributes import Entity, many, number, one, text
-from ifc_extract.takeoff.reading.properties import Properties
+from ifc_extract.takeoff.reading.attributes import Entity, many, one, text
 from ifc_extract.takeoff.reinforcement.directrix import Directrices, Run
+from ifc_extract.takeoff.reinforcement.sizes import StatedSizes
 
 STEEL_DENSITY = 7850.0  # kg/m3
-_POINTS_ON_A_ROD, _MOST_POINTS = 8, 256
-_THICKEST_BAR = 0.2  # metres
-# Detailers draw a bar at its size over the ribs, and may give the size that it is sold by only as a property.
-_SIZE_PROPERTIES = ("size", "bar diameter")
-_RIBS = 0.75  # the nominal diameter is at least this share of the drawn one
-_DIAMETER_AT = {"IfcReinforcingBar": 9, "IfcReinforcingBarType": 10, "IfcTendon": 10, "IfcTendonType": 10}
+_POINTS_ON_A_ROD, _POINTS_ON_A_SOLID, _MOST_POINTS = 8, 32, 256
 _FEWEST_FACES_OF_WIRES = 60  # a mesh with fewer is drawn as a plain sheet
 
 
@@ -88,7 +83,7 @@ class _Gauge:
         self._model, self._mesher, self._scale = model, mesher, model.length_scale
         self._placements = Placements()
         self._directrices = Directrices(self._placements, model.scales.get("PLANEANGLEUNIT", 1.0))
-        self._properties = Properties(model, _SIZE_PROPERTIES)
+        self._sizes = StatedSizes(model)
         self._rods: dict[int, list[_Rod]] = {}
 
     def drawn(self, element: Entity) -> _Measure | None:
@@ -107,20 +102,10 @@ class _Gauge:
         return None
 
     def stated(self, element: Entity) -> _Measure | None:
-        """From the attributes. CrossSectionArea is never used, as it is often 0 or in another unit."""
+        """From the attributes."""
         position = self._mesher.position(element)
         points = np.zeros((0, 3)) if position is None else position[np.newaxis]
-        if element.is_a() == "IfcReinforcingMesh":
-            length, width, along, across, _, _, pitch_along, pitch_across = (
-                self._metres(element, i) for i in range(9, 17)
-            )
-            wires = [
-                (length * width / pitch, d) for pitch, d in ((pitch_along, along), (pitch_across, across)) if pitch
-            ]
-        else:
-            wires = (
-                [(self._metres(element, 11), self._nominal(element))] if element.is_a() == "IfcReinforcingBar" else []
-            )
+        wires = self._sizes.wires(element)
         volume = sum(length * _section(diameter) for length, diameter in wires)
         return _Measure(volume, sum(length for length, _ in wires), points) if volume > 0 else None
 
@@ -128,7 +113,7 @@ class _Gauge:
         if not (rods := self._rods_of(representation)):
             return None
         matrix = self._placements.matrix(one(element, 5))
-        sizes = {drawn: self._nominal(element, drawn * self._scale) for drawn in {rod.diameter for rod in rods}}
+        sizes = {drawn: self._sizes.nominal(element, drawn * self._scale) for drawn in {rod.diameter for rod in rods}}
         points = np.concatenate([rod.points for rod in rods]) @ matrix[:3, :3].T + matrix[:3, 3]
         volume = sum(rod.length * _section(sizes[rod.diameter]) for rod in rods) * self._scale
         return _Measure(volume, sum(rod.length for rod in rods) * self._scale, _thinned(points) * self._scale)
@@ -149,16 +134,20 @@ class _Gauge:
             ]
         if item.is_a("IfcSweptDiskSolid"):
             run, diameter = self._directrices.run(item.get_argument(0)), 2 * item.get_argument(1)
-        elif (
-            item.is_a() == "IfcExtrudedAreaSolid" and (profile := item.get_argument(0)).is_a() == "IfcCircleProfileDef"
-        ):
-            frame, depth = self._placements.matrix(item.get_argument(1)), item.get_argument(3)
-            start = (frame @ self._placements.matrix(profile.get_argument(2)))[:3, 3]
-            end = start + frame[:3, :3] @ unit(vector(item.get_argument(2))) * depth
-            run, diameter = Run(np.array([start, end]), depth), 2 * profile.get_argument(3)
+        elif item.is_a() == "IfcExtrudedAreaSolid":
+            run, diameter = self._extruded(item)
         else:
             run, diameter = self._directrices.run(item), 0.0
         return [_Rod(run.spaced(_POINTS_ON_A_ROD), run.length, diameter)]
+
+    def _extruded(self, item: Entity) -> tuple[Run, float]:
+        profile, position, direction, depth = attributes(item)
+        if profile.is_a() != "IfcCircleProfileDef":
+            raise UnsupportedError(profile.is_a())
+        frame = self._placements.matrix(position)
+        start = (frame @ self._placements.matrix(profile.get_argument(2)))[:3, 3]
+        end = start + frame[:3, :3] @ unit(vector(direction)) * depth
+        return Run(np.array([start, end]), depth), 2 * profile.get_argument(3)
 
     def _from_solid(self, element: Entity) -> _Measure | None:
         try:
@@ -169,42 +158,17 @@ class _Gauge:
             return None
         corners = body.vertices[body.faces]
         areas = np.linalg.norm(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]), axis=1) / 2
-        spread = np.searchsorted(
-            np.cumsum(areas), (np.arange(4 * _POINTS_ON_A_ROD) + 0.5) / (4 * _POINTS_ON_A_ROD) * areas.sum()
-        )
-        points, surface, stated = corners[spread].mean(axis=1), float(areas.sum()), self._stated_diameter(element)
+        surface, stated = float(areas.sum()), self._sizes.diameter(element)
+        shares = (np.arange(_POINTS_ON_A_SOLID) + 0.5) / _POINTS_ON_A_SOLID
+        points = corners[np.searchsorted(np.cumsum(areas), shares * surface)].mean(axis=1)
         # A rod drawn as a prism of n sides is lighter than the round bar. Twice its volume over its surface is the
         # distance from its axis to a side, which gives n, and so its girth and its length.
         flatness = 4 * body.volume / surface / stated if stated else 0
         if stated and (not body.volume or 0.68 < flatness < 1.02):
             half_angle = math.acos(min(flatness, 1)) if body.volume else 0
             length = surface / (math.pi * stated * float(np.sinc(half_angle / math.pi))) - stated * flatness / 2
-            return _Measure(length * _section(self._nominal(element, stated)), length, points)
+            return _Measure(length * _section(self._sizes.nominal(element, stated)), length, points)
         return _Measure(body.volume, surface**2 / (4 * math.pi * body.volume), points) if body.volume else None
-
-    def _nominal(self, element: Entity, drawn: float = 0) -> float:
-        """The diameter that the bar is weighed by. A stated one counts only if it is near the one that is drawn."""
-        properties = self._properties.of(element)
-        sizes = [str(properties.get(name, "")) for name in _SIZE_PROPERTIES]
-        stated = [
-            float(size) * scale
-            for size in sizes
-            if size.replace(".", "", 1).isdecimal()
-            for scale in (self._scale, 0.001)
-        ]
-        if not drawn:
-            return self._stated_diameter(element)
-        return next(
-            (d for d in (*stated, self._stated_diameter(element)) if _RIBS * drawn <= d <= 1.001 * drawn), drawn
-        )
-
-    def _stated_diameter(self, element: Entity) -> float:
-        owners = (element, self._model.relations.type_of.get(element.id()))
-        stated = (self._metres(o, _DIAMETER_AT[o.is_a()]) for o in owners if o is not None and o.is_a() in _DIAMETER_AT)
-        return next((diameter for diameter in stated if 0 < diameter < _THICKEST_BAR), 0.0)
-
-    def _metres(self, entity: Entity, index: int) -> float:
-        return max(number(entity, index) or 0, 0) * self._scale
 
 
 def _section(diameter: float) -> float:

@@ -15,7 +15,7 @@ Contains = Callable[[str, Floats], Flags]  # a portion's id and points -> which 
 
 _LEAST_INSIDE = 0.2  # of a bar, for it to have a host at all
 _NEARLY_AS_MUCH = 0.7
-_MOSTLY = 0.8
+_MOSTLY = 0.7
 _BARS_AT_A_TIME = 2000
 
 

@@ -81,6 +81,8 @@ def test_materials_in_every_language(tmp_path):
         ("IfcColumn", "Свая", PILE, "pile"),
         ("IfcWall", "Foundation wall", WALL, "wall"),
         ("IfcWall", "Wall between columns", WALL, "wall"),
+        ("IfcWall", "Diaphragm wall", WALL, "pile"),
+        ("IfcSlab", "Decke über Fundament", SLAB, "slab"),
         ("IfcFooting", "F1", PILE, "pile"),
         ("IfcPile", "Footing", PAD, "foundation"),
         ("IfcRoof", "R1", SLAB, "slab"),
@@ -109,6 +111,8 @@ def test_names_and_shapes_put_a_misleading_class_right(tmp_path, ifc_class, name
         ("IfcSlab", "F1", "Sand/cement screed", Shape(6, 5, 0.05, 1.5), ("finish", "other", False)),
         ("IfcSlab", "Precast plank", "Concrete", SLAB, ("slab", "precast", False)),
         ("IfcCovering", "Topping", "Concrete", SLAB, ("finish", "other", False)),
+        ("IfcWall", "Concrete wall with brick facing", None, WALL, ("wall", CAST, False)),
+        ("IfcWall", "W2", "Mineral wool", WALL, ("finish", "other", False)),
         ("IfcDoor", "D1", "Steel", None, ("door", "other", False)),
         ("IfcBuildingElementProxy", "Thing", None, PAD, ("other", "other", True)),
     ],
@@ -116,6 +120,14 @@ def test_names_and_shapes_put_a_misleading_class_right(tmp_path, ifc_class, name
 def test_other_evidence_and_marked_guesses(tmp_path, ifc_class, name, material, shape, expected):
     row = single(tmp_path, ifc_class, name, shape, material)
     assert (row.kind, row.material, row.guessed) == expected
+
+
+def test_a_proxy_is_known_by_its_category_or_its_drawing_layer(tmp_path):
+    drawing = Drawing()
+    drawing.describe(drawing.add("IfcBuildingElementProxy", "by category"), "Category", "Structural Columns")
+    drawn = drawing.box("IfcBuildingElementProxy", "by layer", (0, 0, 0), (1, 1, 1))
+    drawing.new("IfcPresentationLayerAssignment", "S-FNDN", None, drawn.Representation.Representations)
+    assert {row.kind for row in classified(tmp_path, drawing).values()} == {"column", "foundation"}
 
 
 def test_a_row_says_what_decided_it(tmp_path):

@@ -163,6 +163,12 @@ def test_a_missing_entity_is_traced_to_its_element(tmp_path):
     assert concerned == {"Slab 1"}
 
 
+def test_a_templates_project_name_is_no_name(tmp_path):
+    revit = BAY.replace("'Concrete bay',$,$,$,$,(#3)", "'0001',$,$,'Project Name',$,(#3)")
+    assert open_model(saved(tmp_path, revit)).project_name is None
+    assert open_model(saved(tmp_path, revit.replace("Project Name", "Mill Lane"))).project_name == "Mill Lane"
+
+
 def test_units(tmp_path):
     centimetres = BAY.replace("LENGTHUNIT.,$", "LENGTHUNIT.,.CENTI.").replace("VOLUMEUNIT.,$", "VOLUMEUNIT.,.MILLI.")
     scales = open_model(saved(tmp_path, centimetres)).scales

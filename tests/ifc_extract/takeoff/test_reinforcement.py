@@ -132,12 +132,12 @@ def test_partly_reinforced_elements(tmp_path):
     assert (topped_up.rebar_mass, topped_up.rebar_from) == (pytest.approx(400), "ratio")
 
 
-def test_only_cast_concrete_is_estimated(tmp_path):
+def test_only_reinforced_cast_concrete_is_estimated(tmp_path):
     drawing = Drawing()
-    for y, material in enumerate(("Concrete", "Precast concrete", "Brick")):
+    for y, material in enumerate(("Concrete", "Precast concrete", "Brick", "Lean concrete")):
         drawing.box("IfcWall", material, (0, y, 0), (5, y + 0.2, 3), material=material)
     found = {row.name: (row.rebar_mass, row.rebar_from) for row in drawing.measure(tmp_path).elements}
-    assert found == {"Concrete": (3 * 85, "ratio"), "Precast concrete": (0, None), "Brick": (0, None)}
+    assert (found.pop("Concrete"), set(found.values())) == ((3 * 85, "ratio"), {(0, None)})
 
 
 def test_faceted_bars_agree_with_the_detailers_schedule(shared, real_takeoff):

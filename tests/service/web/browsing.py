@@ -44,7 +44,10 @@ _FIND_PIXELS = """async ([png, colour, margin]) => {
 @contextmanager
 def watched_tab(browser):
     """`page.errors` and `page.requests` list what happened. A test that expects an error takes it out."""
-    context = browser.new_context(viewport={"width": 1366, "height": 768}, timezone_id="America/Los_Angeles")
+    # West of Greenwich, a date that is taken for local time falls a day early.
+    context = browser.new_context(
+        viewport={"width": 1366, "height": 768}, timezone_id="America/Los_Angeles", reduced_motion="reduce"
+    )
     context.set_default_timeout(PATIENCE_MS)
     page = context.new_page()
     page.add_init_script(WATCH_WEBGL)
@@ -106,4 +109,6 @@ def fact(scope, name):
 def cells_of(scope, table):
     rows = scope.get_by_role("table", name=table, exact=True)
     rows.wait_for()
-    return [text.split("\t") for text in rows.get_by_role("row").all_inner_texts()[1:]]
+    return rows.evaluate(
+        "(table) => [...table.rows].slice(1).map((row) => [...row.cells].map((cell) => cell.innerText))"
+    )

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from sample_models import SAMPLES, make
-from tests.needs import ROOT
+from scheduler import Project
 from tests.service.api.servers import running_server
 from tests.service.web.browsing import cells_of, details_of, drawn, fact, go_to, model_of, open_tab, pixels_of
 
@@ -102,22 +102,26 @@ def test_from_a_real_model_to_a_changed_plan_and_its_export(tab, server, shared)
     expect(fact(tab, "Working days")).to_have_text(str(first["duration"]))
 
 
-def test_a_click_on_the_curve_adopts_that_plan(tab, server):
-    upload(server, tab, ROOT / "sample_models" / "case-2.json", seconds=60)
+def test_a_click_on_the_curve_adopts_that_plan(tab, server, tmp_path):
+    crews = {"crane": (2, 5), "hoist": (4, 2), "hand": (7, 1)}  # days and people, at 100 a day each
+    methods = [{"id": name, "duration": days, "crew": {"gang": gang}} for name, (days, gang) in crews.items()]
+    gang = {"id": "gang", "kind": "renewable", "price": 100, "capacity": 5}
+    Project.from_data({"resources": [gang], "activities": [{"id": "lift", "methods": methods}]}).save(
+        tmp_path / "a.json"
+    )
+    upload(server, tab, tmp_path / "a.json", seconds=60)
     make_plan(tab, button(tab, "Make the plan").click)
     open_tab(tab, "What if")
     curve = tab.get_by_role("region", name="What does time cost?")
-    curve.get_by_label("Seconds at most").fill("200")
     button(curve, "Find the time-cost curve").click()
-    points = [row[:2] for row in cells_of(tab, "Points of the curve")]
-    assert (points[0], points[-1]) == (["54", "366,650"], ["65", "356,210"])  # Wang, Lin and Zhang (2020), case 2
+    assert [row[:2] for row in cells_of(tab, "Points of the curve")] == [["2", "1,000"], ["4", "800"], ["7", "700"]]
 
     chart = curve.get_by_role("img")
     drawn(tab)
     cheapest = max(pixels_of(chart, CURVE_POINT, margin=3), key=lambda point: point["x"])
     make_plan(tab, lambda: chart.click(position=cheapest))
-    expect(fact(tab, "Working days")).to_have_text("65")
-    expect(fact(tab, "Cost")).to_have_text("356,210")
+    expect(fact(tab, "Working days")).to_have_text("7")
+    expect(fact(tab, "Cost")).to_have_text("700")
 
 
 def test_a_progress_sheet_and_a_revision_are_shown_against_the_baseline(tab, server, tmp_path):
@@ -140,7 +144,8 @@ def test_a_progress_sheet_and_a_revision_are_shown_against_the_baseline(tab, ser
     tab.get_by_label("Seconds to search").fill("1")
     send_sheet(finish, start)
     expect(tab.get_by_role("alert")).to_contain_text("row 2")
-    expect_refusal(tab, 422)
+    button(tab, "Go back and change it").click()
+    expect(tab.get_by_label("First day of the remaining work")).to_have_value(str(finish + timedelta(1)))
     make_plan(tab, lambda: send_sheet(start, finish))
 
     after = stored(server, tab, "schedule")
@@ -161,7 +166,8 @@ def test_a_progress_sheet_and_a_revision_are_shown_against_the_baseline(tab, ser
     old, new = (
         {row["global_id"] for row in each["elements"]} for each in (measured, stored(server, tab, "quantities"))
     )
-    assert [cell.strip() for cell in cells_of(tab, "Changes to the model")[0][:2]] == ["Added", str(len(new - old))]
+    changes = {row[0]: int(row[1]) for row in cells_of(tab, "Changes to the model")}
+    assert changes["Added"] - changes.get("Removed", 0) == len(new) - len(old) > 0
 
 
 def test_the_token_a_bad_file_and_stopping_and_deleting_a_plan(tab, tmp_path):

@@ -179,7 +179,7 @@ def test_names_that_look_like_markup_stay_text(tab, tmp_path):
     open_tab(tab, "Flow line")
     chart = tab.get_by_role("img", name="Flow-line chart")
     drawn(tab)
-    second_colour = (0x12, 0xA3, 0xA8)
+    second_colour = (0x7D, 0x35, 0x60)
     chart.hover(position=pixels_of(chart, second_colour, margin=0)[20])
     expect(chart.locator(".tip")).to_contain_text("<b>x</b>")
     assert tab.locator("b:text-is('x')").count() == 0

@@ -3,8 +3,7 @@ import type { Activity, Method, Resource, Working } from "../plan/data";
 import * as format from "../plan/format";
 import { groupBy } from "../plan/lists";
 import type { Plan } from "../plan/plan";
-import { Table } from "../ui/Table";
-import { GlobalIds, More, crewText } from "./parts";
+import { ElementList, More, crewText } from "./parts";
 
 interface Props {
   plan: Plan;
@@ -85,23 +84,7 @@ function Elements({ plan, portions, onElement }: { plan: Plan; portions: number[
     .map(([kind, members]) => `${plan.globalIdsOf(members).length} × ${format.words(kind).toLowerCase()}`)
     .join(", ");
   return (
-    <More summary={kinds}>
-      {() => (
-        <>
-          <Table
-            label="Elements of the activity"
-            rows={portions}
-            pageSize={8}
-            onChoose={onElement}
-            columns={[
-              { title: "Element", cell: (portion) => all.name[portion] || all.global_id[portion] },
-              { title: "m³", numeric: true, cell: (portion) => format.number(all.volume[portion]) },
-            ]}
-          />
-          <GlobalIds label="GlobalIds of the activity" ids={plan.globalIdsOf(portions)} />
-        </>
-      )}
-    </More>
+    <More summary={kinds}>{() => <ElementList label="of the activity" {...{ plan, portions, onElement }} />}</More>
   );
 }
 

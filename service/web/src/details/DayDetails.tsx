@@ -1,7 +1,9 @@
+import type { Span } from "../plan/data";
 import * as format from "../plan/format";
-import { groupBy, sum } from "../plan/lists";
+import { groupBy, least, sum } from "../plan/lists";
 import type { Plan } from "../plan/plan";
 import { type State, isUnderWay, standing } from "../plan/states";
+import { Legend } from "../ui/parts";
 import { ActivityList, GlobalIds, More, crewText } from "./parts";
 
 const STATES: [State, string][] = [
@@ -22,7 +24,7 @@ interface Props {
 export function DayDetails({ plan, day, onActivity }: Props) {
   const { timeline, data } = plan;
   const finished = day >= timeline.finish;
-  const busy = [...data.activities.keys()].filter((index) => isUnderWay(data.activities[index].span, day));
+
   const daysWorked = data.working_days.filter((each, index) => each <= day && index < data.duration).length;
   const spent = finished ? data.cost.total : sum(data.daily_cost.slice(0, daysWorked));
   const progress = timeline.isDayOff(day) ? "A day off" : `Working day ${daysWorked} of ${data.duration}`;
@@ -39,20 +41,41 @@ export function DayDetails({ plan, day, onActivity }: Props) {
         {plan.money(spent)} spent{data.cost.total > 0 && `, ${format.percent(spent / data.cost.total)} of the total`}
       </p>
       {plan.allPortions.length > 0 && <ElementCounts plan={plan} day={day} />}
-      {finished ? (
-        <Help withModel={plan.allPortions.length > 0} />
-      ) : (
-        <>
-          <h3>{format.count(busy.length, "activity", "activities")} under way</h3>
-          <ActivityList
-            plan={plan}
-            label="Under way"
-            activities={busy}
-            note={(activity) => crewText(plan, activity)}
-            onChoose={onActivity}
-          />
-        </>
-      )}
+      {finished ? <Help plan={plan} /> : <Work {...{ plan, day, onActivity }} />}
+    </>
+  );
+}
+
+function Work({ plan, day, onActivity }: Props) {
+  const { activities } = plan.data;
+  const those = (test: (span: Span) => boolean) =>
+    [...activities.keys()].filter((index) => test(activities[index].span));
+  const busy = those((span) => isUnderWay(span, day));
+  if (busy.length > 0) {
+    return (
+      <>
+        <h3>{format.count(busy.length, "activity", "activities")} under way</h3>
+        <ActivityList
+          plan={plan}
+          label="Under way"
+          activities={busy}
+          note={(activity) => crewText(plan, activity)}
+          onChoose={onActivity}
+        />
+      </>
+    );
+  }
+  const next = least(activities.map(({ span }) => (span[0] > day ? span[0] : Infinity)));
+  return (
+    <>
+      <h3>Nothing is under way. Next:</h3>
+      <ActivityList
+        plan={plan}
+        label="Next"
+        activities={those((span) => span[0] === next)}
+        note={(activity) => plan.timeline.spanLabel(activity.span)}
+        onChoose={onActivity}
+      />
     </>
   );
 }
@@ -76,10 +99,12 @@ function ElementCounts({ plan, day }: { plan: Plan; day: number }) {
   );
 }
 
-function Help({ withModel }: { withModel: boolean }) {
+function Help({ plan }: { plan: Plan }) {
+  const withModel = plan.allPortions.length > 0;
   return (
     <>
       <h3>How to read this plan</h3>
+      <Legend entries={plan.works} />
       <ul class="help">
         <li>Press play, or drag the slider, to see the work day by day.</li>
         <li>Click an activity to see how its crew and duration came about.</li>

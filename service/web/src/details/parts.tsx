@@ -1,9 +1,11 @@
 import type { ComponentChildren } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Activity } from "../plan/data";
+import * as format from "../plan/format";
 import type { Plan } from "../plan/plan";
 import { IconButton } from "../ui/Icon";
 import { Swatch } from "../ui/parts";
+import { Table } from "../ui/Table";
 
 export function Heading({ above, title, onClose }: { above?: string; title: string; onClose: () => void }) {
   const header = useRef<HTMLElement>(null);
@@ -75,6 +77,36 @@ export function GlobalIds({ label, ids }: { label: string; ids: string[] }) {
       value={ids.join("\n")}
       onFocus={(event) => event.currentTarget.select()}
     />
+  );
+}
+
+interface ElementsProps {
+  plan: Plan;
+  label: string;
+  portions: number[];
+  globalIds?: string[];
+  onElement: (portion: number) => void;
+}
+
+export function ElementList({ plan, label, portions, globalIds, onElement }: ElementsProps) {
+  const all = plan.data.portions;
+  return (
+    <>
+      {portions.length > 0 && (
+        <Table
+          label={`Elements ${label}`}
+          rows={portions}
+          pageSize={8}
+          onChoose={onElement}
+          columns={[
+            { title: "Element", cell: (portion) => all.name[portion] || all.global_id[portion] },
+            { title: "Storey", cell: (portion) => all.storey[portion] },
+            { title: "m³", numeric: true, cell: (portion) => format.number(all.volume[portion]) },
+          ]}
+        />
+      )}
+      <GlobalIds label={`GlobalIds ${label}`} ids={globalIds ?? plan.globalIdsOf(portions)} />
+    </>
   );
 }
 

@@ -1,5 +1,6 @@
 import { createContext } from "preact";
 import { useContext, useEffect, useState } from "preact/hooks";
+import { sum } from "../plan/lists";
 import { type Fields, type PlanJob, type Problem, Refusal, type Service, post } from "./api";
 import { navigate, planAddress } from "./routing";
 
@@ -65,15 +66,12 @@ export function useNewPlan() {
 
   function start(path: string, fields: Fields, onAccepted?: (plan: PlanJob) => string | void) {
     return run(async () => {
-      const bytes = Object.values(fields)
-        .flat()
-        .reduce<number>((all, each) => all + (each instanceof File ? each.size : 0), 0);
-      // A server that refuses an upload closes the connection, and the browser then hides its reason.
-      if (bytes > limits.upload_mb * 2 ** 20) {
-        throw new Error(
-          `These files are larger than the ${limits.upload_mb} MB that this service takes. Zip the models as .ifczip.`,
-        );
-      }
+      await checkFiles(
+        Object.values(fields)
+          .flat()
+          .filter((each) => each instanceof File),
+        limits.upload_mb,
+      );
       setUploaded(0);
       const plan = await post<PlanJob>(path, fields, setUploaded);
       navigate(planAddress(plan.id) + (onAccepted?.(plan) ?? ""));
@@ -81,6 +79,21 @@ export function useNewPlan() {
   }
 
   return { ...state, uploaded, start };
+}
+
+/** In both of these cases the browser would only say that the connection failed. */
+async function checkFiles(files: File[], mostMb: number): Promise<void> {
+  if (sum(files.map((file) => file.size)) > mostMb * 2 ** 20) {
+    throw new Error(`These files are larger than the ${mostMb} MB that this service takes. Zip the models as .ifczip.`);
+  }
+  for (const file of files) {
+    await file
+      .slice(0, 1)
+      .arrayBuffer()
+      .catch(() => {
+        throw new Error(`${file.name} has changed since it was chosen, or is a folder. Choose the file again.`);
+      });
+  }
 }
 
 export function useTitle(title?: string): void {

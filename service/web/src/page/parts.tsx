@@ -96,7 +96,8 @@ export function SearchTime({ value, onChange }: Pick<FieldProps, "value" | "onCh
     <Field
       label="Seconds to search"
       type="number"
-      min={1}
+      min={0.1}
+      step="any"
       max={service.limits.time_limit}
       placeholder={String(service.default_time_limit)}
       {...{ value, onChange }}

@@ -14,18 +14,21 @@ export const MATERIALS: Record<string, string> = {
   other: "#d5dde3",
 };
 
-// The concrete cycle has the same colours in every plan. Other work takes the spare ones in order.
+// The usual sorts of work have the same colours in every plan. Others take the spare ones in order. None is pink.
 const USUAL: [RegExp, string][] = [
   [/^reinforc/i, "#d9542b"],
   [/^form/i, "#f0b429"],
   [/^pour/i, "#2478cc"],
-  [/^cur(e|ing)/i, "#8fc7e8"],
   [/^strik/i, "#3aa66a"],
+  [/^masonry/i, "#7a5cc7"],
+  [/^facade/i, "#12a3a8"],
+  [/^erect/i, "#35508f"],
+  [/^fitting/i, "#9bb52e"],
+  [/^roof/i, "#a3623a"],
 ];
 // prettier-ignore
 const SPARE = [
-  "#7a5cc7", "#12a3a8", "#a3623a", "#9bb52e", "#e08fb0", "#35508f", "#f28c28", "#7d3560", "#55756b", "#b79ae8",
-  "#8a7a1e", "#62d0b0", "#6b7f99", "#c9a27c", "#2f6b2a",
+  "#f28c28", "#7d3560", "#62d0b0", "#b79ae8", "#8a7a1e", "#55756b", "#6fb7ea", "#2f6b2a", "#c9a27c", "#6b7f99",
 ];
 
 export function workColours(works: string[]): Map<string, string> {

@@ -21,7 +21,10 @@ export function count(amount: number, one: string, many = `${one}s`): string {
 }
 
 export const unitName = (unit = ""): string => unit.replace(/\bm2\b/g, "m²").replace(/\bm3\b/g, "m³");
-export const quantity = (value: number, unit?: string): string => `${number(value)} ${unitName(unit)}`.trim();
+
+export function quantity(value: number, unit?: string): string {
+  return unit === "piece" ? count(value, unit) : `${number(value)} ${unitName(unit)}`.trim();
+}
 
 /** "cast_concrete" becomes "Cast concrete". */
 export function words(key: string): string {

@@ -1,5 +1,6 @@
 import type { PlanData, Span } from "./data";
 import * as format from "./format";
+import { greatest } from "./lists";
 
 const DAY = 86_400_000;
 
@@ -7,7 +8,7 @@ const DAY = 86_400_000;
 export class Timeline {
   /** The day after the last day of work. */
   readonly finish: number;
-  /** The same, or the baseline's if that is later. */
+  /** The same, unless the baseline or a last milestone lies later. */
   readonly end: number;
   readonly dated: boolean;
   private readonly origin: number;
@@ -20,7 +21,7 @@ export class Timeline {
     this.workingDays = data.working_days;
     this.working = new Set(data.working_days);
     this.finish = data.duration ? data.working_days[data.duration - 1] + 1 : 0;
-    this.end = Math.max(1, this.finish, data.baseline?.end ?? 0);
+    this.end = greatest([1, this.finish, data.baseline?.end ?? 0, ...data.activities.map((each) => each.span[1])]);
   }
 
   /** Where a working day lies. */

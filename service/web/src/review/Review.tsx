@@ -1,7 +1,7 @@
 import type { ComponentChildren } from "preact";
 import { useLayoutEffect, useMemo, useState } from "preact/hooks";
 import { ElementDetails } from "../details/ElementDetails";
-import { GlobalIds, More } from "../details/parts";
+import { ElementList, More } from "../details/parts";
 import { type Model, ModelView } from "../model/ModelView";
 import { reviewPainter } from "../model/painters";
 import * as format from "../plan/format";
@@ -43,7 +43,7 @@ export function Review({ plan, model, onActivity, chosen, onClear, children }: P
           {picked !== null ? (
             <ElementDetails {...{ plan, onActivity }} portion={picked} onClose={() => setPicked(null)} />
           ) : chosen ? (
-            <ChosenElements chosen={chosen} onClear={onClear} />
+            <ChosenElements {...{ plan, chosen, onClear }} onElement={setPicked} />
           ) : (
             <p class="hint">Choose a row to see its elements, or click an element to see its quantities.</p>
           )}
@@ -53,7 +53,14 @@ export function Review({ plan, model, onActivity, chosen, onClear, children }: P
   );
 }
 
-function ChosenElements({ chosen, onClear }: { chosen: Chosen; onClear: () => void }) {
+interface ChosenProps {
+  plan: Plan;
+  chosen: Chosen;
+  onClear: () => void;
+  onElement: (portion: number) => void;
+}
+
+function ChosenElements({ plan, chosen, onClear, onElement }: ChosenProps) {
   const { name, globalIds, portions } = chosen;
   return (
     <>
@@ -65,7 +72,7 @@ function ChosenElements({ chosen, onClear }: { chosen: Chosen; onClear: () => vo
         <p class="hint">This is about the model as a whole.</p>
       ) : (
         <More summary={format.count(globalIds.length, "element") + (portions.length ? "" : ", not drawn")}>
-          {() => <GlobalIds label="GlobalIds" ids={globalIds} />}
+          {() => <ElementList label="of the row" {...{ plan, portions, globalIds, onElement }} />}
         </More>
       )}
     </>

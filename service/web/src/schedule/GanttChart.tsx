@@ -89,7 +89,8 @@ export function GanttChart({ plan, rows, zoom, selected, cursor, playing, onTogg
     const x = day * scale - element.scrollLeft;
     if (x < 0 || x > room) element.scrollLeft = day * scale - room / 4;
     const isBusy = (row: Row) => !row.open && isUnderWay(row.span, day);
-    if (playing && !rows.slice(first + SPARE_ROWS, first + pageRows).some(isBusy)) revealRow(rows.findIndex(isBusy), 1);
+    const inView = rows.slice(Math.ceil(scroll.top / ROW_HEIGHT)).slice(0, pageRows);
+    if ((playing || selected.size === 0) && !inView.some(isBusy)) revealRow(rows.findIndex(isBusy), 1);
   }, [day, scale]);
 
   const lines = useMemo(

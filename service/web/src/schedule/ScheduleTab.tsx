@@ -5,6 +5,7 @@ import { ElementDetails } from "../details/ElementDetails";
 import type { Model } from "../model/ModelView";
 import type { Plan } from "../plan/plan";
 import { Segments } from "../ui/parts";
+import { useKept } from "../ui/useKept";
 import { Gantt } from "./Gantt";
 import { Player } from "./Player";
 import type { Cursor } from "./selection";
@@ -20,8 +21,8 @@ const LAYOUTS: [Layout, string][] = [
 /** The 4D player and the Gantt chart on one clock, beside the details of whatever is selected. */
 export function ScheduleTab({ plan, model, cursor }: { plan: Plan; model: Model; cursor: Cursor }) {
   const [playing, setPlaying] = useState(false);
-  const [wanted, setLayout] = useState<Layout | null>(null);
-  const layout = model === "no geometry" ? "gantt" : (wanted ?? "both");
+  const [wanted, setLayout] = useKept<Layout>("layout", "both");
+  const layout = model === "no geometry" ? "gantt" : wanted;
   const { selection, select } = cursor;
   const onClose = () => select(null);
   const onActivity = (activity: number) => select({ activity });

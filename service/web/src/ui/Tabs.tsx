@@ -17,8 +17,8 @@ export function useOpenTab(): [string, (id: string) => void] {
     return () => removeEventListener("hashchange", follow);
   }, []);
   function open(id: string) {
-    history.replaceState(null, "", `#${id}`);
     setId(id);
+    history.replaceState(null, "", `#${id}`);
   }
   return [id, open];
 }

@@ -17,6 +17,12 @@ const STAGES = {
   exporting: "Saving the plan",
 };
 
+const ASKED_AT: Partial<Record<PlanJob["kind"], string>> = {
+  replan: "#replan",
+  adopted: "#what-if",
+  cheapest: "#what-if",
+};
+
 /** A plan's own address, at any point of its life. */
 export function PlanPage({ id }: { id: string }) {
   const { value: job, problem } = useLoaded(() => get<PlanJob>(planPath(id)), [id], isActive);
@@ -108,10 +114,10 @@ function Ended({ job }: { job: PlanJob }) {
           class="primary"
           onClick={() => {
             restoreEdits(job.id);
-            navigate(job.parent ? planAddress(job.parent) : "/");
+            navigate(job.parent ? planAddress(job.parent) + (ASKED_AT[job.kind] ?? "") : "/");
           }}
         >
-          {job.parent ? "Back to the earlier plan" : "Start again"}
+          {job.parent ? "Go back and change it" : "Start again"}
         </button>
       </div>
       {deleting && <DeletePlan job={job} onClose={() => setDeleting(false)} onDeleted={() => navigate("/")} />}

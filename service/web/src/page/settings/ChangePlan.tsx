@@ -25,7 +25,7 @@ export function ChangePlan({ job, plan, restored, onClose }: Props & { restored?
   const { value: settings, problem } = useLoaded(() => get<Settings>(`${planPath(job.id)}/settings`), [job.id]);
   const unchanged = settings && {
     name: job.name,
-    seconds: String(job.time_limit),
+    seconds: String(job.time_limit || ""),
     settings,
     quotas: [],
     defaultQuotas: false,

@@ -13,7 +13,15 @@ interface Props {
 
 /** The most of each trade, machine and stock on site. */
 export function LimitFields({ plan, settings, onChange }: Props) {
-  const limited = plan.data.resources.filter((resource) => resource.kind !== "consumable");
+  const [limited] = useState(() => {
+    const used = plan.data.resources.filter((resource) => resource.kind !== "consumable");
+    // A resource that was limited to none may have left the project, and must stay within reach.
+    const absent = (limits: Limits, kind: Resource["kind"]) =>
+      Object.keys(limits)
+        .filter((key) => !used.some((resource) => isCalled(resource, key)))
+        .map((key): Resource => ({ ...plan.resource(key), name: format.words(key), kind }));
+    return [...used, ...absent(settings.crews, "renewable"), ...absent(settings.stock, "reusable")];
+  });
   return (
     <fieldset>
       <legend>Crews, equipment and stock</legend>
@@ -35,6 +43,11 @@ export function LimitFields({ plan, settings, onChange }: Props) {
   );
 }
 
+/** A settings file may call a resource by its name. */
+function isCalled({ id, name }: Resource, key: string): boolean {
+  return [id, name].some((each) => each.toLowerCase() === key.toLowerCase());
+}
+
 function LimitField({
   resource,
   limits,
@@ -45,8 +58,7 @@ function LimitField({
   onChange: (limits: Limits) => void;
 }) {
   const { id, name, kind, unit, limit } = resource;
-  // A settings file may call a resource by its name.
-  const isOwn = (key: string) => [id, name].some((each) => each.toLowerCase() === key.toLowerCase());
+  const isOwn = (key: string) => isCalled(resource, key);
   const given = Object.entries(limits).find(([key]) => isOwn(key))?.[1];
   const inForce = limit?.length === 1 ? limit[0][1] : undefined;
   const [text, setText] = useState(String((typeof given === "number" ? given : inForce) ?? ""));

@@ -2,6 +2,7 @@ import { useState } from "preact/hooks";
 import { clamp } from "../../plan/lists";
 import type { Plan } from "../../plan/plan";
 import { Check } from "../../ui/parts";
+import { useKept } from "../../ui/useKept";
 import { type PlanJob, planPath } from "../api";
 import { useNewPlan } from "../hooks";
 import { Alert, DownloadButton, Field, FileField, Form, MODEL_FILES, SearchTime, Submit, TABLE_FILES } from "../parts";
@@ -17,11 +18,14 @@ export function ReplanTab({ job, plan }: Props) {
   const { timeline, data } = plan;
   const earliest = data.replan?.as_of ?? timeline.iso(0);
   const today = timeline.fromIso(new Date().toLocaleDateString("sv")); // Swedish dates are ISO dates.
-  const [asOf, setAsOf] = useState(timeline.iso(clamp(today, timeline.fromIso(earliest), timeline.end)));
+  const [asOf, setAsOf] = useKept(
+    `${job.id} as of`,
+    timeline.iso(clamp(today, timeline.fromIso(earliest), timeline.end)),
+  );
   const [progress, setProgress] = useState<File[]>([]);
-  const [model, setModel] = useState<File[]>([]);
+  const [model, setModel] = useKept<File[]>(`${job.id} revision`, []);
   const [usePace, setUsePace] = useState(false);
-  const [seconds, setSeconds] = useState("");
+  const [seconds, setSeconds] = useKept(`${job.id} seconds`, "");
   const creation = useNewPlan();
   const fields = {
     as_of: asOf,
@@ -86,7 +90,7 @@ export function ReplanTab({ job, plan }: Props) {
 /** The progress that a replanned plan records carries over, so no sheet is needed. */
 export function UseProductivity({ job, plan }: Props) {
   const creation = useNewPlan();
-  const fields = { as_of: plan.data.replan?.as_of, use_productivity: true, time_limit: job.time_limit };
+  const fields = { as_of: plan.data.replan?.as_of, use_productivity: true, time_limit: job.time_limit || null };
   return (
     <Form class="stack" onSubmit={() => creation.start(`${planPath(job.id)}/replans`, fields, atChanges)}>
       <div>

@@ -12,7 +12,7 @@ from itertools import count
 from ifc_extract.quantities import Quantities
 from ifc_extract.revision.activities import match_activities, tasks_of, with_codes
 from ifc_extract.revision.added_work import MARK, part_of
-from scheduler.project import Activity, Link, Method, Project, Resource
+from scheduler.project import Activity, Link, Method, MethodGroup, Project, Resource
 from scheduler.schedule import Schedule
 from scheduler.whatif import wording
 from scheduler.whatif.status import Standing, Started
@@ -67,6 +67,7 @@ class CarryOver:
                 "activities": activities,
                 "links": [link for link in self._links(set(gone)) if {link.predecessor, link.successor} <= ids],
                 "resources": [*self._new.resources, *self._retired_resources(activities)],
+                "method_groups": list(self._groups(activities)),
                 "setup_costs": self._setup_costs(),
             }
         )
@@ -169,6 +170,19 @@ class CarryOver:
             if link.predecessor in history:
                 ends = {"predecessor": self._ids[link.predecessor], "successor": self._ids[link.successor]}
                 yield link.model_copy(update=ends)
+
+    def _groups(self, activities: list[Activity]) -> Iterator[MethodGroup]:
+        """Members that have begun in different ways, or in one that the rest cannot follow, leave their group."""
+        offers = {activity.id: {method.id for method in activity.methods} for activity in activities}
+        for group in self._new.method_groups:
+            members = [name for name in group.activities if name in offers]
+            begun = sorted((self._started[name] for name in members if name in self._started), key=lambda p: -p.start)
+            waiting = [name for name in members if name not in self._started]
+            method = next((past.method for past in begun if all(past.method in offers[name] for name in waiting)), None)
+            if kept := [name for name in members if name in waiting or self._started[name].method == method]:
+                yield group.model_copy(update={"activities": kept})
+            if len(added := [self._added[name].id for name in members if name in self._added]) > 1:
+                yield MethodGroup(id=f"{group.id}{MARK}work", activities=added)
 
     def _retired_resources(self, activities: list[Activity]) -> list[Resource]:
         """Those that only the past still uses."""

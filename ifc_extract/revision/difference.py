@@ -19,6 +19,12 @@ _TOTALS = (
     ("Timber", "m³", "timber", "volume", 1),
     ("Other elements", "no.", "other", "count", 1),
 )
+_ATTRIBUTES = {
+    "kind": ["kind"],
+    "material": ["material", "material_names"],
+    "type": ["type_name"],
+    "properties": ["load_bearing", "properties"],
+}
 _SAME_PLACE = 0.005  # metres
 _SAME_AMOUNT = 0.001
 
@@ -50,7 +56,9 @@ def compare_takeoffs(before: Quantities, after: Quantities) -> ModelChanges:
 
 
 def _differences(old: Element, new: Element) -> Iterator[str]:
-    yield from (name for name in ("kind", "material") if getattr(old.first, name) != getattr(new.first, name))
+    for what, fields in _ATTRIBUTES.items():
+        if any(getattr(old.first, name) != getattr(new.first, name) for name in fields):
+            yield what
     sizes = ["solid_volume"] if old.box and new.box else ["solid_volume", "area", "length"]
     resized = not all(_same(old.total(measure), new.total(measure)) for measure in sizes)
     moves = [after - before for before, after in zip(old.box, new.box, strict=True)] if old.box and new.box else [0] * 6

@@ -3,13 +3,15 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from statistics import median
+from statistics import median, median_high
 
+from scheduler.modes import trades_of
 from scheduler.project import Method, Project, Resource, Step
 from scheduler.schedule import Schedule
 from scheduler.whatif import wording
 
 _SHARE_ADDED = 0.25
+_MOST_ADDED = 0.5
 _DAYS_EARLIER = 5
 _FIELD_OF_KIND = {"renewable": "capacity", "consumable": "supply", "reusable": "stock"}
 
@@ -53,7 +55,8 @@ def find_easings(project: Project, schedule: Schedule) -> list[Easing]:
         if resource.kind == "consumable":
             easings += _of_supply(resource, steps, needs)
         else:
-            easings.append(_of_capacity(resource, steps, needs, use[resource.id]))
+            quicker = list(_crews_to_gain_a_day(project, schedule, resource, settled))
+            easings.append(_of_capacity(resource, steps, needs, quicker, use[resource.id]))
     return sorted(easings, key=lambda easing: -easing.tightness)
 
 
@@ -67,11 +70,25 @@ def _least_needs(resource: Resource, methods: list[Method]) -> Iterator[float]:
             yield need
 
 
-def _of_capacity(resource: Resource, steps: list[tuple[int, float]], needs: list[float], use: list[float]) -> Easing:
+def _crews_to_gain_a_day(project: Project, schedule: Schedule, resource: Resource, settled: set[str]) -> Iterator[int]:
+    """For each activity that has room for it, the crew of this trade that would do it in a day less."""
+    activities = {activity.id: activity for activity in project.activities}
+    for line in schedule.activities:
+        if line.duration > 1 and resource.id in line.crew and line.id not in settled:
+            method = next(method for method in activities[line.id].methods if method.id == line.method)
+            room = {resource.id: 2 * line.crew[resource.id] + 1}
+            for trade in trades_of(project, method, {resource.id: resource}, room):
+                yield from filter(None, [trade.crew_for(line.duration - 1)])
+
+
+def _of_capacity(
+    resource: Resource, steps: list[tuple[int, float]], needs: list[float], quicker: list[int], use: list[float]
+) -> Easing:
     usual = steps[-1][1] or max(amount for _, amount in steps)
     gang = median(needs)
-    # A quarter more, or what it takes to put one more gang or set to work.
-    extra = _round_up(max(usual * _SHARE_ADDED, gang - usual % gang))
+    # Work goes in whole days and whole gangs, so a step that falls one short of the next would show nothing.
+    shortfalls = [crew - usual for crew in quicker if 0 < crew - usual <= math.ceil(usual * _MOST_ADDED)]
+    extra = _round_up(max(usual * _SHARE_ADDED, gang - usual % gang, median_high(shortfalls or [0])))
     by_day = dict(steps)
     limit, tight_days = 0.0, 0
     for day, used in enumerate(use):

@@ -1,7 +1,7 @@
 """The project as it stands: begun work is fixed as it happened, and nothing else starts before the as-of date."""
 
 from scheduler.productivity import TOLERANCE
-from scheduler.project import Activity, Fixed, Method, MethodGroup, Project
+from scheduler.project import Activity, Fixed, Method, Project
 from scheduler.whatif import wording
 from scheduler.whatif.pace import Paces
 from scheduler.whatif.status import Standing, Started
@@ -17,7 +17,6 @@ def pin_the_past(standing: Standing) -> tuple[Project, list[str]]:
             repriced += [activity.label] * (past.finish - past.start != past.planned_days and bool(past.crew))
         else:
             activities.append(_from_the_as_of_date(standing, paces.applied(activity)))
-    groups = [group for group in project.method_groups if _can_agree(group, standing)]
     notes = []
     if repriced:
         notes.append(
@@ -26,7 +25,7 @@ def pin_the_past(standing: Standing) -> tuple[Project, list[str]]:
     if standing.paces:
         used = [f"{row.work or 'work'} ({wording.in_sentence(row.name)}) {row.pace:.0%}" for row in standing.paces]
         notes.append(f"The remaining work goes at the pace achieved so far: {'; '.join(used)}.")
-    return project.model_copy(update={"activities": activities, "method_groups": groups}), notes
+    return project.model_copy(update={"activities": activities}), notes
 
 
 def _pinned(standing: Standing, activity: Activity, past: Started) -> Activity:
@@ -76,11 +75,3 @@ def _from_the_as_of_date(standing: Standing, activity: Activity) -> Activity:
     if standing.project.start_day(activity.earliest_start or 0) >= standing.day:
         return activity
     return activity.model_copy(update={"earliest_start": standing.as_of})
-
-
-def _can_agree(group: MethodGroup, standing: Standing) -> bool:
-    """A revision may group activities that have begun in different ways, or in one that the others cannot follow."""
-    used = {standing.started[name].method for name in group.activities if name in standing.started}
-    members = set(group.activities) if used else set()
-    offers = ({method.id for method in a.methods} for a in standing.project.activities if a.id in members)
-    return len(used) <= 1 and all(used <= offered for offered in offers)

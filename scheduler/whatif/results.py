@@ -6,6 +6,8 @@ from typing import Literal
 from scheduler.document import Document, Value
 from scheduler.schedule import Cost, Schedule
 
+Verdict = Literal["proven", "likely", "unclear", "none", "untried"]
+
 
 class Outline(Value):
     """A schedule's headline figures."""
@@ -102,23 +104,34 @@ class Tradeoff(Document):
     points: list[Schedule]
 
 
-class Limit(Value):
-    """What easing one limit saves.
+class Saving(Value):
+    """What an easing saves.
 
-    `proven`: no plan within the limit is as good. `likely`: the saving is more than searching again gains by itself.
-    `unclear`: it is not, so no saving is stated. `none`: easing the limit gave no better plan.
+    `proven`: no plan within the limits is as good. `likely`: the saving is more than searching again gains by itself.
+    `unclear`: it is not, so no saving is stated. `none`: the easing gave no better plan.
     """
+
+    easing: str  # such as "2 more carpenters (8 to 10)"
+    verdict: Verdict
+    days_saved: int = 0
+    cost_saved: float = 0  # below 0 if the faster plan is dearer
+    summary: str
+
+
+class Limit(Saving):
+    """One limit, eased alone."""
 
     resource: str
     name: str
     kind: Literal["renewable", "consumable", "reusable"]
-    easing: str  # such as "Carpenter: 2 more (8 to 10)"
     extra: float = 0
     days_earlier: int = 0
-    verdict: Literal["proven", "likely", "unclear", "none", "untried"]
-    days_saved: int = 0
-    cost_saved: float = 0  # below 0 if the faster plan is dearer
-    summary: str
+
+
+class Combination(Saving):
+    """Limits that save more when they are eased together than their single savings add up to."""
+
+    resources: list[str]
 
 
 class Ranking(Document):
@@ -130,4 +143,5 @@ class Ranking(Document):
     noise_days: int = 0  # the most that searching again gained with no limit eased
     noise_cost: float = 0
     limits: list[Limit]
+    together: Combination | None = None
     notes: list[str] = []

@@ -29,6 +29,8 @@ def print_tradeoff(tradeoff: Tradeoff) -> None:
         for option in tradeoff.options
     ]
     _table(["Days", "Finish", "Cost", "Per day saved", "What differs"], rows, words={4})
+    if len(rows) == 1 and tradeoff.deadline is None:
+        _rows("One point", ["The fastest plan is also the cheapest found: a day costs more than slower work saves."])
     unproven = "These are the best plans found in the time. A longer --time-limit may find cheaper ones."
     _rows("Proof", ["No cheaper plan exists for these durations." if tradeoff.complete else unproven])
 
@@ -38,12 +40,15 @@ def print_ranking(ranking: Ranking) -> None:
     saving = [limit for limit in ranking.limits if limit.verdict in ("proven", "likely")]
     lines = [f"{rank}. {limit.summary} ({limit.verdict})" for rank, limit in enumerate(saving, 1)]
     _rows("Savings", lines or ["Easing any one limit saves nothing that was found."], "bold")
+    if ranking.together:
+        _rows("Together", [f"{ranking.together.summary} ({ranking.together.verdict})"], "bold")
     for label, verdict in (("In noise", "unclear"), ("No saving", "none"), ("Not tried", "untried")):
         if names := [limit.easing for limit in ranking.limits if limit.verdict == verdict]:
-            _rows(label, ["; ".join(names)])
+            _rows(label, names)
     if ranking.noise_days or ranking.noise_cost:
-        noise = f"{wording.count(ranking.noise_days, 'day')} or {wording.money(ranking.noise_cost, ranking.currency)}"
-        _rows("Noise", [f"Searching again with no limit eased gained up to {noise}."])
+        days = [wording.count(ranking.noise_days, "day")] * bool(ranking.noise_days)
+        cost = [wording.money(ranking.noise_cost, ranking.currency)] * bool(ranking.noise_cost)
+        _rows("Noise", [f"Searching again with no limit eased gained up to {' or '.join(days + cost)}."])
 
 
 def print_comparison(comparison: Comparison, before: str, after: str) -> None:

@@ -29,6 +29,24 @@ def rebuilt(standing: Standing, built: Project, fresh: Draft, renumbered: dict[s
     return carried
 
 
+def is_the_same_work(before: Project, after: Project) -> bool:
+    """Whether a revision leaves all that the solver sees as it was, as renumbering the elements does."""
+
+    def essence(project: Project) -> tuple[object, ...]:
+        methods = {
+            (activity.id, method.id): [
+                {name: round(total, 3) for name, total in method.totals.items()},
+                {(hold.resource, round(hold.amount, 3), hold.until) for hold in method.holds},
+                method.model_dump(exclude={"totals", "holds"}),
+            ]
+            for activity in project.activities
+            for method in activity.methods
+        }
+        return methods, set(project.links)
+
+    return essence(before) == essence(after)
+
+
 def on_the_same_site(earlier: Project, revised: Draft) -> Draft:
     """Crews and overheads that were derived from the first model stay, so that only the revision shows."""
     project, had = revised.project, {resource.id: resource for resource in earlier.resources}
@@ -65,7 +83,17 @@ def _own_edits(standing: Standing, built: Project) -> Project:
             activities.append(activity.model_copy(update={name: getattr(original, name) for name in fields}))
         elif MARK not in activity.id and activity.id not in standing.started:
             activities.append(activity)
-    return standing.project.model_copy(update={"activities": activities})
+    whole = {group.id: group for group in built.method_groups}
+    groups = []
+    for group in standing.project.method_groups:
+        original_group = whole.get(group.id, group)
+        if MARK not in group.id:
+            only_begun_left = set(original_group.activities) ^ set(group.activities) <= standing.started.keys()
+            groups.append(original_group if only_begun_left else group)
+    setup_costs = built.setup_costs | standing.project.setup_costs
+    return standing.project.model_copy(
+        update={"activities": activities, "method_groups": groups, "setup_costs": setup_costs}
+    )
 
 
 def _with_the_past_of(standing: Standing, calendar: Calendar) -> Calendar:

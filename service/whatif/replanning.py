@@ -25,7 +25,7 @@ from service.drafts import Draft, Models, as_paths
 from service.exports.registry import parse_formats
 from service.saved_plan import Plan
 from service.whatif import records
-from service.whatif.rebuilding import on_the_same_site, rebuilt
+from service.whatif.rebuilding import is_the_same_work, on_the_same_site, rebuilt
 from service.whatif.standings import files_of, standing_of
 
 # With a revision, the old model is replanned first, so that the revision's own effect can be told.
@@ -81,7 +81,8 @@ def replan(
     if inputs.built and inputs.revised and inputs.changes:
         built = inputs.resettled.project if inputs.resettled else inputs.built
         carried = rebuilt(standing, built, inputs.revised, inputs.changes.renumbered)
-        result, revision = _revise(standing, carried, inputs.changes, budget)
+        is_same = is_the_same_work(built, inputs.revised.project)
+        result, revision = _revise(None if is_same else standing, carried, inputs.changes, budget)
         standing, baseline = carried.standing, carried.renamed(baseline)
     else:
         result = replanning.replan(standing, budget)
@@ -140,10 +141,11 @@ class _Inputs:
 
 
 def _revise(
-    standing: Standing, carried: CarryOver, changes: ModelChanges, budget: Budget
+    old: Standing | None, carried: CarryOver, changes: ModelChanges, budget: Budget
 ) -> tuple[replanning.Replanned, records.Revision]:
-    if changes.added or changes.removed or changes.changed or changes.quantities:
-        unrevised = replanning.replan(standing, budget, _SHARE_OF_THE_OLD_MODEL).schedule
+    """`old` is None if the revision changes no work. Two searches would then differ by noise alone."""
+    if old:
+        unrevised = replanning.replan(old, budget, _SHARE_OF_THE_OLD_MODEL).schedule
         result = replanning.replan(replace(carried.standing, schedule=carried.renamed(unrevised)), budget)
     else:
         result = replanning.replan(carried.standing, budget)

@@ -45,6 +45,7 @@ def test_limits_are_ranked_by_what_they_save():
         "1 more painter (2 to 3): no saving found",
     ]
     assert [limit.verdict for limit in ranking.limits] == ["proven", "proven", "proven", "none"]
+    assert ranking.together is None
 
 
 def test_a_stock_and_a_delivery():
@@ -68,6 +69,22 @@ def test_a_gang_is_added_whole():
     gang = {"duration": 2, "crew": {"erector": 4}}
     project = site([{"id": "erector", "kind": "renewable", "capacity": 4}], [work("a", **gang), work("b", **gang)])
     assert [(limit.extra, limit.days_saved) for limit in rank_limits(project, repeatable=True).limits] == [(4, 2)]
+
+
+def test_the_step_is_large_enough_to_gain_a_day():
+    # Nine carpenters take two days over 13 days' work, and so do twelve.
+    project = site([{"id": "carpenter", "kind": "renewable", "capacity": 9}], [work("a", totals={"carpenter": 13})])
+    assert [(limit.extra, limit.days_saved) for limit in rank_limits(project, repeatable=True).limits] == [(4, 1)]
+
+
+def test_limits_that_only_help_together():
+    trades = [{"id": name, "kind": "renewable", "capacity": 4} for name in ("carpenter", "fixer", "painter")]
+    project = site(
+        trades, [work(name, totals={name: days}) for name, days in [("carpenter", 40), ("fixer", 40), ("painter", 20)]]
+    )
+    ranking = rank_limits(project, repeatable=True)
+    assert {limit.verdict for limit in ranking.limits} == {"none"}
+    assert ranking.together.summary == "1 more carpenter (4 to 5) and 1 more fixer (4 to 5): 2 days and 2,000 less"
 
 
 def dawdling(monkeypatch, idle_days):

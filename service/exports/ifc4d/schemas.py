@@ -12,12 +12,13 @@ OLD, NEW = ifcopenshell.schema_by_name("IFC2X3"), ifcopenshell.schema_by_name("I
 # For something with a GlobalId that IFC4 cannot express at all.
 STAND_IN = "IfcGroup"
 
-# Classes that IFC4 dropped or made abstract. An entry also serves its subclasses that are gone.
+# Classes that IFC4 dropped, retired or made abstract. An entry also serves its subclasses that are gone.
 # Without one, the nearest superclass serves.
 _SUCCESSORS = {
     "IfcBezierCurve": "IfcBSplineCurveWithKnots",
     "IfcRationalBezierCurve": "IfcRationalBSplineCurveWithKnots",
     "IfcControl": "IfcActionRequest",
+    "IfcDoorStyle": "IfcDoorType",
     "IfcEdgeFeature": "IfcVoidingFeature",
     "IfcElectricHeaterType": "IfcSpaceHeaterType",
     "IfcElement": "IfcBuildingElementProxy",
@@ -27,6 +28,7 @@ _SUCCESSORS = {
     "IfcRelConnectsStructuralElement": "IfcRelAssignsToProduct",
     "IfcRepresentation": "IfcShapeRepresentation",
     "IfcRoot": STAND_IN,
+    "IfcWindowStyle": "IfcWindowType",
 }
 # What an attribute may be called in a class that no longer has its name.
 _RENAMED = {
@@ -51,6 +53,7 @@ _RENAMED = {
     "RelatedStructuralMember": "RelatedObjects", "RelatingElement": "RelatingProduct", "RelatingPort": "RelatedObjects",
     "UrlReference": "URLReference",
 }  # fmt: skip
+_RENAMED_IN = {"IfcWindowStyle": {"OperationType": "PartitioningType"}}
 _NEW_CLASSES = {each.name(): each for each in NEW.declarations() if each.as_entity()}
 
 
@@ -79,8 +82,9 @@ def attributes(ifc_class: str) -> list[tuple[Declaration, bool]]:
 def places(old_class: str, new_class: str) -> list[tuple[Declaration, int | None]]:
     """Each attribute of an IFC2X3 class, and its index in an IFC4 class."""
     index = {attribute.name(): position for position, (attribute, _) in enumerate(attributes(new_class))}
+    renamed = _RENAMED | _RENAMED_IN.get(old_class, {})
     return [
-        (attribute, index.get(attribute.name(), index.get(_RENAMED.get(attribute.name()))))
+        (attribute, index.get(attribute.name(), index.get(renamed.get(attribute.name()))))
         for attribute in OLD.declaration_by_name(old_class).all_attributes()
     ]
 

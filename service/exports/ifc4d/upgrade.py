@@ -17,8 +17,8 @@ from service.exports.ifc4d import schemas, upgrade_rules
 from service.exports.ifc4d.entities import Entity
 from service.exports.ifc4d.schemas import Declaration
 
-# Values that say nothing, and attributes that follow from a profile's shape.
-_NO_LOSS = re.compile("NOTDEFINED|ELEMENT|CentreOfGravityIn[XY]|TimeForTask")
+# Values and attributes that say nothing, or nothing that the rest does not.
+_NO_LOSS = re.compile("NOTDEFINED|USERDEFINED|ELEMENT|CentreOfGravityIn[XY]|TimeForTask")
 # Some programs write a star, which means "derived", for an attribute that is only empty.
 _STRING_OR_STAR = re.compile(r"('[^']*')|\*")
 # What IFC4 holds as a list of properties, where IFC2X3 had a class with attributes.
@@ -128,7 +128,9 @@ class _Rebuilder:
         for attribute, value in spare:
             if holder and (typed := self._typed(value, attribute)) is not None:
                 properties.append(self.new.create_entity("IfcPropertySingleValue", attribute.name(), None, typed))
-            elif not (_NO_LOSS.fullmatch(attribute.name()) or (isinstance(value, str) and _NO_LOSS.fullmatch(value))):
+            elif value and not (
+                _NO_LOSS.fullmatch(attribute.name()) or (isinstance(value, str) and _NO_LOSS.fullmatch(value))
+            ):
                 self.losses[f"{old.is_a()}.{attribute.name()}"] += 1
         if holder and properties:
             setattr(entity, holder, [*(getattr(entity, holder) or ()), *properties])

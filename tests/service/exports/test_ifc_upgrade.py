@@ -70,6 +70,15 @@ def test_classes_that_are_gone_keep_their_name_as_the_object_type():
     ]
 
 
+def test_styles_of_doors_and_windows_become_their_types():
+    new, losses = upgraded(
+        rooted(10, "IfcDoorStyle", "$,$,$,$,.SINGLE_SWING_LEFT.,.NOTDEFINED.,.F.,.F."),
+        rooted(11, "IfcWindowStyle", "$,$,$,$,.WOOD.,.SINGLE_PANEL.,.F.,.F."),
+    )
+    assert (new.by_id(10).is_a(), new.by_id(10).OperationType) == ("IfcDoorType", "SINGLE_SWING_LEFT")
+    assert (new.by_id(11).PartitioningType, losses) == ("SINGLE_PANEL", {"IfcWindowStyle.ConstructionType": 1})
+
+
 def test_what_ifc4_demands_is_supplied():
     new, losses = upgraded(
         rooted(10, "IfcSpace", "$,$,$,$,.ELEMENT.,.INTERNAL.,$"),

@@ -66,7 +66,7 @@ def least_unevenness(problem: Problem, scope: Scope, trade: int) -> Fraction:
     busy = min(busy, int(can_work.sum()))
     # The index rises and then falls with both the work and the duration, so it is least at an end of their ranges.
     return min(
-        Fraction(2 * total * max(0, days - min(Fraction(total, min(crews)), busy)), days**2)
+        Fraction(2 * total * max(0, days - min(Fraction(total, min(crews)), Fraction(busy))), days**2)
         for total in (least, most)
         for days in (scope.shortest, scope.longest)
     )
@@ -85,7 +85,7 @@ def _days_needed(limit: Limit, heads: Ints, tails: Ints, work: Ints) -> int:
     # All that the resource offers before each day, up to the last step. From there on it rises evenly.
     steady = int(max(limit.days[-1], firsts[-1]))
     offered = np.concatenate(([0], limit.daily(steady).astype(float).cumsum()))
-    wanted = grid + offered[firsts, None]
+    wanted = grid + offered[firsts.astype(int), None]
     beyond = steady + np.ceil((wanted - offered[-1]) / max(limit.amounts[-1], 1e-9))
     ends = np.where(wanted > offered[-1], beyond, np.searchsorted(offered, wanted))
     return int(min(np.where(grid > 0, ends + lasts, 0).max(), LAST_DAY + 1))

@@ -1,4 +1,4 @@
-"""Compiling the kernels once, in a process of their own, so that a search never has to wait for the compiler.
+"""Compiling the kernels once, in processes of their own, so that a search never has to wait for the compiler.
 
 `python -m scheduler.solvers.compiled` does it ahead of time.
 """
@@ -15,7 +15,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -23,30 +23,39 @@ from types import FunctionType
 from typing import Any
 
 _KERNELS = Path(__file__).parent / "kernels"
-# The functions that Python calls, by module. They are compiled in this order.
+# The function that Python calls in each module.
 _ENTRY_POINTS = {"placing": "schedule_list", "annealing": "anneal", "polishing": "polish", "evolving": "evolve"}
+# Each chain has a process of its own, and is compiled in the order in which it is needed.
+_CHAINS = (("schedule_list", "anneal"), ("polish", "evolve"))
 _STALE_SECONDS = 5
 _lock = threading.Lock()
-_compiler: threading.Thread | None = None
+_compilers: dict[tuple[str, ...], threading.Thread] = {}
 
 
 def is_ready(name: str) -> bool:
     """Whether a kernel can be had without waiting. If not, it is now being compiled."""
-    global _compiler
     if _marker(name).exists():
         return True
-    with _lock:
-        if _compiler is None:
-            _compiler = threading.Thread(target=_compile_elsewhere, daemon=True)
-            _compiler.start()
-    # If that process failed, `kernel` compiles here.
-    return not _compiler.is_alive()
+    prepare()
+    # If its process failed, `kernel` compiles it here.
+    return not any(name in chain and compiler.is_alive() for chain, compiler in _compilers.items())
 
 
 def prepare() -> None:
     """Have the kernels compiled, if need be, while the caller does something else."""
-    for name in _ENTRY_POINTS.values():
-        is_ready(name)
+    with _lock:
+        for chain in _CHAINS:
+            if chain not in _compilers and not _marker(chain[-1]).exists():
+                _compilers[chain] = threading.Thread(target=_compile_elsewhere, args=(chain,), daemon=True)
+                _compilers[chain].start()
+
+
+def compile_all() -> None:
+    """Return once every kernel is compiled."""
+    prepare()
+    for compiler in _compilers.values():
+        compiler.join()
+    _compile_here(tuple(_ENTRY_POINTS.values()))
 
 
 def kernel(name: str) -> Callable[..., Any]:
@@ -55,12 +64,12 @@ def kernel(name: str) -> Callable[..., Any]:
         return _dispatchers()[name]
 
 
-def _compile_elsewhere() -> None:
+def _compile_elsewhere(chain: tuple[str, ...]) -> None:
     paths = os.pathsep.join([str(Path(__file__).parents[2]), *filter(None, sys.path)])
     try:
         subprocess.run(
-            [sys.executable, "-P", "-m", "scheduler.solvers.compiled"],
-            env=os.environ | {"PYTHONPATH": paths},
+            [sys.executable, "-P", "-m", "scheduler.solvers.compiled", *chain],
+            env=os.environ | {"PYTHONPATH": paths, "NUMBA_CACHE_DIR": str(_folder().parent)},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
@@ -80,20 +89,21 @@ def _folder() -> Path:
     """numba notices a change only in an entry point's own file, so each version of the kernels has its own folder."""
     numba = importlib.util.find_spec("numba")
     assert numba is not None and numba.origin is not None
-    sources = [Path(__file__), Path(__file__).with_name("tables.py"), *sorted(_KERNELS.glob("*.py"))]
+    sources = [Path(__file__).with_name("tables.py"), *sorted(_KERNELS.glob("*.py"))]
     stamps = [(str(path), path.stat().st_mtime_ns) for path in (*sources, Path(numba.origin))]
     version = hashlib.sha256(repr((stamps, sys.version, platform.machine())).encode()).hexdigest()[:16]
-    own = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    for root in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), _KERNELS / "__pycache__", own)):
-        folder = Path(root) / f"ifcplan-{version}"
-        try:
-            if folder.is_absolute() or root != own:
-                folder.mkdir(parents=True, exist_ok=True)
-                tempfile.TemporaryFile(dir=folder).close()
-                return folder.resolve()
-        except OSError:
-            continue
-    return Path(tempfile.mkdtemp(prefix="ifcplan-"))
+    name = f"ifcplan-{version}"
+    roots: list[str | Path | None] = [os.environ.get("NUMBA_CACHE_DIR"), _KERNELS / "__pycache__"]
+    roots += [os.environ.get("LOCALAPPDATA"), os.environ.get("XDG_CACHE_HOME")]
+    with suppress(RuntimeError):  # There may be no home.
+        roots.append(Path.home() / ".cache")
+    for root in filter(None, roots):
+        with suppress(OSError):
+            (folder := Path(root).resolve() / name).mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            return folder
+    (folder := Path(tempfile.mkdtemp()) / name).mkdir()
+    return folder
 
 
 @cache
@@ -113,32 +123,40 @@ def _dispatchers() -> dict[str, Callable[..., Any]]:
                 if inspect.isfunction(function) and function.__module__ == names["__name__"]:
                     options = shared | (entry if name == entry_point else helper)
                     dispatchers[name] = numba.njit(**options)(FunctionType(function.__code__, names))
+                    _ignore_constants(dispatchers[name])
             names.update({name: dispatchers[name] for name in names.keys() & dispatchers.keys()})
     finally:
         numba.config.CACHE_DIR = usual_folder
     return dispatchers
 
 
-def compile_all() -> None:
-    """Fill the cache. If another process is at it already, wait for that one."""
-    busy = _folder() / "busy"
-    while not all(_marker(name).exists() for name in _ENTRY_POINTS.values()):
-        try:
-            busy.touch(exist_ok=False)
-        except FileExistsError:
-            with suppress(FileNotFoundError):
-                if abs(time.time() - busy.stat().st_mtime) > _STALE_SECONDS:
-                    busy.unlink()
-            time.sleep(0.1)
-            continue
-        threading.Thread(target=_keep_fresh, args=(busy,), daemon=True).start()
-        try:
-            from scheduler.solvers.warming import warm_up
+def _ignore_constants(dispatcher: Any) -> None:
+    """numba would compile a function once more for each constant that is passed to it."""
+    from numba.core.types import unliteral
 
-            for name in warm_up():
+    typed = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda arguments, keywords: typed(tuple(map(unliteral, arguments)), keywords)
+
+
+def _compile_here(names: Sequence[str]) -> None:
+    """If another process is at a kernel already, wait for that one."""
+    for name in names:
+        busy = _folder() / f"{name}.busy"
+        while not _marker(name).exists():
+            try:
+                busy.touch(exist_ok=False)
+            except FileExistsError:
+                with suppress(OSError):
+                    if abs(time.time() - busy.stat().st_mtime) > _STALE_SECONDS:
+                        busy.unlink()
+                time.sleep(0.1)
+                continue
+            threading.Thread(target=_keep_fresh, args=(busy,), daemon=True).start()
+            try:
+                importlib.import_module("scheduler.solvers.warming").warm_up(name)
                 _marker(name).touch()
-        finally:
-            busy.unlink(missing_ok=True)
+            finally:
+                busy.unlink(missing_ok=True)
 
 
 def _keep_fresh(busy: Path) -> None:
@@ -152,4 +170,8 @@ def _keep_fresh(busy: Path) -> None:
 if __name__ == "__main__":
     gc.disable()  # The compiler makes millions of objects, and the process ends soon.
     # By its own name, so that the search and this script share one set of kernels.
-    importlib.import_module("scheduler.solvers.compiled").compile_all()
+    module = importlib.import_module("scheduler.solvers.compiled")
+    if sys.argv[1:]:
+        module._compile_here(sys.argv[1:])
+    else:
+        module.compile_all()

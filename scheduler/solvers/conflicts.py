@@ -108,7 +108,7 @@ def _without_shared_method(options: Options, members: list[int]) -> Iterator[str
     for activity in (project.activities[j] for j in members):
         examples.setdefault(tuple(option.method.id for option in options.alone(activity)), activity)
     for methods, activity in examples.items():
-        yield f"With the crews there are, and as far as it is fixed, {named(activity)} can only use: {', '.join(methods)}."
+        yield f"Given its crews and what is fixed, {named(activity)} can only use: {', '.join(methods)}."
 
 
 def _overdue_chain(problem: Problem) -> list[str]:

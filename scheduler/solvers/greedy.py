@@ -110,7 +110,7 @@ class Greedy:
         return replace(recipe, methods=tuple(methods))
 
     def price(self, recipe: Recipe) -> Floats:
-        return self._shares @ recipe.weights  # type: ignore[no-any-return]
+        return self._shares @ recipe.weights
 
     def build(self, recipe: Recipe) -> Listed | None:
         problem = self.problem
@@ -224,7 +224,7 @@ class Greedy:
             if not (over := problem.take[mode].sum(axis=0) > problem.budget).any():
                 break
             weights[over] *= 1 + 2 / (step + 2)
-            weights /= max(weights @ problem.budget, 1e-9)
+            weights /= max(float(weights @ problem.budget), 1e-9)
         self.run.timer.charge(8e-6 * problem.size)
         return bars, mode, sequence(problem, self._priority(pace, spread), mode)
 
@@ -234,9 +234,9 @@ class Greedy:
         priority = with_prompt_releases(self.problem, priority, earliest)
         # Work with a date of its own goes first once that date is near, however soon the project could end.
         last_start = self.lister.layout.activities["last_start"]
-        return np.minimum(
+        return np.minimum(  # type: ignore[no-any-return]
             priority, last_start * min(1, self._path / max(self.run.shortest, 1)) * (1 - 0.15 * pace) - 1e-3
-        )  # type: ignore[no-any-return]
+        )
 
     def _latest_starts(self, pace: int) -> Floats:
         """As if the project took as long as its longest path."""

@@ -168,13 +168,16 @@ class Model:
             return
         first, end = days.start, days.stop
         taken = (limit.peak - limit.daily(len(booked)) + booked)[first:end]
-        edges = [0, *(np.flatnonzero(np.diff(taken)) + 1).tolist(), len(taken)] if len(taken) else []
-        fillers = [
-            (self.cp.new_fixed_size_interval_var(first + begin, after - begin, ""), int(taken[begin]) + 1)
-            for begin, after in pairwise(edges)
-        ] if taken.any() or not limit.peak else []  # fmt: skip
+        fillers = []
+        if taken.any() or not limit.peak:
+            for begin, after in pairwise([0, *(np.flatnonzero(np.diff(taken)) + 1).tolist(), len(taken)]):
+                interval = self.cp.new_fixed_size_interval_var(first + begin, after - begin, "")
+                fillers.append((interval, int(taken[begin]) + 1))
         # CP-SAT mishandles a capacity of 0, so with fillers everything is 1 higher.
-        self.cp.add_cumulative(*zip(*demands, *fillers, strict=True), limit.peak + bool(fillers))
+        self._add_cumulative([*demands, *fillers], limit.peak + bool(fillers))
+
+    def _add_cumulative(self, demands: list[tuple[Any, Expression]], capacity: int) -> None:
+        self.cp.add_cumulative([interval for interval, _ in demands], [amount for _, amount in demands], capacity)
 
     def _add_budgets(self) -> None:
         for b, amount in enumerate(self.problem.budget.tolist()):
@@ -250,7 +253,7 @@ class Model:
             (cp.new_fixed_size_interval_var(day, 1, ""), peak - use) for day, use in zip(span, uses, strict=True)
         ]
         if fillers:
-            cp.add_cumulative(*zip(*self._crews[trade], *fillers, strict=True), peak)
+            self._add_cumulative([*self._crews[trade], *fillers], peak)
         cp.add(sum(uses) + sum(booked) == total)
         levels = [(booked[day] + use, 1) for day, use in zip(span, uses, strict=True)]
         others = np.unique([booked[day] for day in range(days) if day not in span], return_counts=True)
@@ -263,7 +266,7 @@ class Model:
 
     def _distance(self) -> Expression:
         reference, scope = self.reference, self.scope
-        moves = [int((np.abs(scope.start - reference.start) * reference.weight)[scope.staying].sum())]
+        moves: list[Expression] = [int((np.abs(scope.start - reference.start) * reference.weight)[scope.staying].sum())]
         for j in self.chosen:
             target, start = int(reference.start[j]), self.events[2 * j]
             moved = self.cp.new_int_var(0, max(target, scope.longest), "")

@@ -7,10 +7,10 @@ from scheduler.solvers.kernels import polishing
 from scheduler.solvers.problem import Floats, Ints
 from scheduler.solvers.run import COST, NEARNESS, Goal, Run, Stage
 from scheduler.solvers.solution import Reference, Solution, daily_sum
-from scheduler.solvers.tables import Layout
+from scheduler.solvers.tables import Layout, calendar_tables
 
-_MOVES = 4000
-_SECONDS_A_MOVE = 2.5e-6
+_MOVES = 6000
+_SECONDS_A_MOVE = 1.5e-6
 _LARGEST_CENSUS = 100_000
 
 
@@ -50,7 +50,8 @@ class Polisher:
         activities, latest = layout.tables.activities.copy(), problem.network.latest_by(days)
         activities["not_before"] = problem.network.earliest[::2]
         activities["last_start"], activities["last_finish"] = latest[::2], latest[1::2]
-        self.tables = layout.tables._replace(activities=activities)
+        dates, first_days = calendar_tables(problem, days)
+        self.tables = layout.tables._replace(activities=activities, dates=dates, days=first_days)
         self.caps = np.full(len(problem.trades) + 2, np.inf)
 
     def solution(self) -> Solution:
@@ -70,7 +71,7 @@ class Polisher:
         rows = self.books.rows
         start, finish = rows["start"], rows["finish"]
         self.books.by_time[:] = np.lexsort((finish, start)) if direction < 0 else np.lexsort((start, finish))[::-1]
-        self._call(weights, 100 * self.problem.size, 0.0, direction)
+        self._call(weights, 40 * self.problem.size, 0.0, direction)
 
     def _call(self, weights: Floats, moves: int, temperature: float, direction: int) -> None:
         aim = polishing.Aim(weights, self.caps, np.zeros(len(weights)), self.days, moves, temperature, direction)

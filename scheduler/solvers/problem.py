@@ -74,7 +74,7 @@ class Problem:
 
     def least(self, by_mode: NDArray[np.generic]) -> NDArray[np.int64]:
         """For each activity, the least value among its modes."""
-        return np.minimum.reduceat(by_mode, self.first_mode[:-1])  # type: ignore[no-any-return]
+        return np.minimum.reduceat(by_mode, self.first_mode[:-1])
 
     def best_modes(self, by_mode: Floats | Ints) -> Ints:
         """For each activity, the first of its modes that has the least value."""

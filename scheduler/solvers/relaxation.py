@@ -38,7 +38,7 @@ def _tie_methods(problem: Problem, model: Any, cost_scale: float) -> None:
 
 def relax(problem: Problem, for_cost: bool, lengths: tuple[int, int], seconds: float) -> Relaxed | None:
     """Minimise duration or cost for a duration within `lengths`. None if there is no answer in time, or none at all."""
-    from ortools.linear_solver import linear_solver_pb2, pywraplp
+    from ortools.linear_solver import linear_solver_pb2, pywraplp  # type: ignore[import-untyped]
 
     network, modes = problem.network, len(problem.duration)
     request = linear_solver_pb2.MPModelRequest(solver_type=linear_solver_pb2.MPModelRequest.GLOP_LINEAR_PROGRAMMING)

@@ -9,7 +9,7 @@ from scheduler.solvers.solution import Solution, daily_sum
 
 
 class Scope:
-    """The project lasts from `shortest` to `longest` days. Activities that are not in `modes` keep `start` and `mode`."""
+    """The project lasts from `shortest` to `longest` days. Activities not in `modes` keep `start` and `mode`."""
 
     def __init__(
         self,

@@ -25,7 +25,7 @@ def sequence(problem: Problem, priority: Floats | Ints, mode: Ints) -> Ints:
     return np.array(_by_priority(problem, keys, _Banker(holds, safe)) if holds.levels(safe).min() >= 0 else safe)
 
 
-def with_prompt_releases(problem: Problem, priority: Floats, starts: Ints) -> Floats:
+def with_prompt_releases(problem: Problem, priority: Floats | Ints, starts: Ints) -> Floats:
     """Striking may have float, but stock is only of use once it is back. So what ends a hold comes no later after
     its holder than it does in `starts`, and what it waits for comes before it."""
     keys, predecessors = priority.tolist(), problem.network.predecessors
@@ -64,14 +64,13 @@ class _Holds:
         changes = np.zeros((len(order) + 1, len(self.stock)), np.int64)
         np.add.at(changes, (place[holder], store), amount)
         np.subtract.at(changes, (np.maximum(place[holder], place[until]) + 1, store), amount)
-        return self.stock - changes.cumsum(axis=0)[:-1]
+        return np.subtract(self.stock, changes.cumsum(axis=0)[:-1])
 
     def safe_order(self, order: list[int]) -> list[int]:
         """List one release after another with all that it needs, each time the first for which there is stock."""
         place = {j: position for position, j in enumerate(order)}
-        releases = sorted(
-            {max(holder, until, key=place.__getitem__) for holder, until, _, _ in self.spans}, key=place.get
-        )  # type: ignore[arg-type]
+        ends = {max(holder, until, key=place.__getitem__) for holder, until, _, _ in self.spans}
+        releases = sorted(ends, key=place.__getitem__)
         listed: dict[int, None] = {}
         left = self.stock.copy()
         while releases := [j for j in releases if j not in listed]:

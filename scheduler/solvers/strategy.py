@@ -128,6 +128,12 @@ class Strategy:
         if not self._wait_for(stage, "polish"):
             return
         if stage.goal == COST:
+            if (
+                self.run.before(COST)
+                and (self.problem.groups or self.problem.setup.any())
+                and self._has("schedule_list")
+            ):
+                self._together(stage.part(0.15), self._tune)
             self._together(stage.part(0.4), self._polish, lambda part: self._relax_then(part, self._polish))
         else:
             self._together(stage.part(0.4), self._polish)

@@ -105,9 +105,9 @@ class Sweeper:
             priority = with_prompt_releases(problem, guide.start + 1e-6 * guide.finish, current.solution.start)
             order = sequence(problem, priority, guide.mode)
         draft, base, site = layout.draft(order, guide.mode), layout.empty_site(), layout.empty_site()
-        states = np.zeros((2, size, 3), np.int64)
+        states, kept = np.zeros((2, size, 3), np.int64)
         notes = Notes(
-            *states, np.zeros(len(self.price)), 100 / problem.budget_step, self.random.integers(2**31, size=1)
+            states, kept, np.zeros(len(self.price)), 100 / problem.budget_step, self.random.integers(2**31, size=1)
         )
         minds_cost, timer = self._minds_cost(stage), stage.run.timer
         draft.price[:], notes.charge[:] = self.price, style.thrift * self.price

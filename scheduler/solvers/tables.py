@@ -1,6 +1,7 @@
 """Laying a problem out as the tables that the kernels read."""
 
 from collections import namedtuple
+from collections.abc import Sequence
 from types import SimpleNamespace
 from typing import Any
 
@@ -43,7 +44,7 @@ class Layout:
             arcs = [arc._replace(source=arc.target ^ 1, target=arc.source ^ 1) for arc in arcs]
         self._describe_activities()
         need, guard, self._free = self._pack_crews()
-        dates = np.array(network.clock.dates(self.horizon + 1)[: self.horizon + 1] if network.has_calendar else [0])
+        dates, days = calendar_tables(problem, self.horizon)
         supply = [np.maximum.accumulate(limit.daily(self.horizon + 1)) for limit in problem.stores]
         self.tables = Tables(
             activities=self.activities,
@@ -56,7 +57,7 @@ class Layout:
             claimed=np.ascontiguousarray(problem.claimed),
             supply=np.array(supply, np.int64).reshape(len(supply), self.horizon + 1),
             dates=dates,
-            days=np.searchsorted(dates, np.arange(dates[-1] + 2)),
+            days=days,
         )
 
     def empty_site(self) -> Site:
@@ -119,9 +120,9 @@ class Layout:
         keyed += [(2 * claim.until + 1, tuple(claim)) for claim in claims if claim.until not in (NEVER, claim.holder)]
         return self._sectioned(keyed, CLAIM, "claims", "releases", "claims_end")
 
-    def _sectioned(self, keyed: list[tuple[int, tuple[int, ...]]], record: np.dtype[Any], *bounds: str) -> Any:
+    def _sectioned(self, keyed: Sequence[tuple[int, tuple[int, ...]]], record: np.dtype[Any], *bounds: str) -> Any:
         """Sort records by section, and note in each activity where its sections begin and end."""
-        keyed.sort(key=lambda pair: pair[0])
+        keyed = sorted(keyed, key=lambda pair: pair[0])
         keys = np.array([key for key, _ in keyed], np.int64)
         for section, name in enumerate(bounds):
             self.activities[name] = np.searchsorted(keys, (len(bounds) - 1) * np.arange(self.problem.size) + section)
@@ -151,6 +152,13 @@ class Layout:
             shift += bits + 1
         returns = np.zeros((len(problem.stores), days), np.int64)
         return np.column_stack(need), np.array(guard, np.int64), np.vstack((*free, returns))
+
+
+def calendar_tables(problem: Problem, last_day: int) -> tuple[Ints, Ints]:
+    """The calendar day of each working day, and the first working day from each calendar day."""
+    network = problem.network
+    dates = np.array(network.clock.dates(last_day + 1)[: last_day + 1] if network.has_calendar else [0])
+    return dates, np.searchsorted(dates, np.arange(dates[-1] + 2))
 
 
 def can_mirror(problem: Problem) -> bool:

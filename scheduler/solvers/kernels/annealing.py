@@ -193,7 +193,7 @@ def overdraft(draft: Draft, notes: Notes) -> float:
 def anneal(tables: Tables, base: Site, site: Site, draft: Draft, notes: Notes, heat: Heat, is_looped: bool) -> int:
     """Leave the best state in the draft, and give its lateness, or NO_DAY if the stretch cannot be scheduled at all.
 
-    `base` has all before the stretch booked, and is left so. A stretch with loops of links is scheduled whole each time.
+    `base` has all before the stretch booked, and is left so. If links form loops, each try schedules all.
     """
     rows, current = draft.rows, notes.current
     first, end = heat.first, heat.end

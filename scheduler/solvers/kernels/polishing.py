@@ -67,15 +67,21 @@ def occupy(books: Books, row: int, first: int, end: int, amount: int) -> None:
             books.levels[row, WORK] += amount
 
 
+def exchange(tables: Tables, books: Books, step: int) -> None:
+    """Make one change of the plan, and leave in its place the change that undoes it. The totals are not touched."""
+    row = books.rows[books.plan[step, 0]]
+    row.mode, books.plan[step, 1] = books.plan[step, 1], row.mode
+    row.start, books.plan[step, 2] = books.plan[step, 2], row.start
+    row.finish = row.start + tables.modes[row.mode].duration
+
+
 def swap(tables: Tables, books: Books, step: int) -> None:
-    """Make one change of the plan, and leave in its place the change that undoes it."""
+    """The same exchange, with all that follows from it."""
     j, rows, trades = books.plan[step, 0], books.rows, len(books.levels)
     row, activity = rows[j], tables.activities[j]
     for sign in range(-1, 2, 2):
         if sign > 0:
-            row.mode, books.plan[step, 1] = books.plan[step, 1], row.mode
-            row.start, books.plan[step, 2] = books.plan[step, 2], row.start
-            row.finish = row.start + tables.modes[row.mode].duration
+            exchange(tables, books, step)
         for item in range(trades + activity.claims_end - activity.claims):
             if item < trades:
                 line, first, end, amount = item, row.start, row.finish, books.crew[row.mode, item]
@@ -188,14 +194,46 @@ def measure(books: Books, aim: Aim) -> float:
     return energy
 
 
+def rewind(tables: Tables, books: Books, first: int, end: int) -> int:
+    """Undo exchanges, and give the least that they would have added to the cost."""
+    extra = 0
+    for step in range(end - 1, first - 1, -1):
+        new, old = books.rows[books.plan[step, 0]].mode, books.plan[step, 1]
+        extra += books.figures[new, 0] - books.figures[old, 0]
+        if tables.modes[new].method != tables.modes[old].method:
+            extra -= books.methods[tables.modes[old].method, 0]
+        exchange(tables, books, step)
+    return extra
+
+
+def settle_links(tables: Tables, books: Books, aim: Aim, first: int, most_cost: float) -> bool:
+    """Add to the plan, from step `first` on, all that the links require. Nothing is booked yet, which is quick."""
+    made, checked, totals, is_valid = first, first, books.totals, True
+    while is_valid and checked < totals[PLANNED]:
+        if made < totals[PLANNED]:
+            activity, start = tables.activities[books.plan[made, 0]], books.plan[made, 2]
+            finish = start + tables.modes[books.plan[made, 1]].duration
+            is_valid = totals[PLANNED] <= MOST_CHANGES and activity.not_before <= start <= activity.last_start
+            is_valid &= finish <= min(activity.last_finish, aim.days)
+            if is_valid:
+                exchange(tables, books, made)
+                made += 1
+        else:
+            intend_pushes(tables, books, books.plan[checked, 0])
+            checked += made == totals[PLANNED]
+            is_valid = aim.direction == 0 or made == totals[PLANNED]
+    return totals[COST] + rewind(tables, books, first, made) <= most_cost and is_valid  # type: ignore[no-any-return]
+
+
 def polish(tables: Tables, books: Books, aim: Aim) -> None:
     """The schedule must be valid, and stays so."""
     rows, totals, size = books.rows, books.totals, len(books.by_time)
     energy, position, reach, misses = math.inf, -1, 0, 0
-    for move in range(-1, aim.moves):
-        totals[PLANNED] = 0
+    for move in range(-1, aim.moves):  # The first changes nothing, and measures the schedule as it is.
+        totals[PLANNED], mover = 0, -1
         if move >= 0 and aim.direction == 0:
             position = int(roll(books.dice) * size)
+            mover = books.by_time[position]
         elif move >= 0:
             # From the far end inwards, in ever longer steps.
             reach, misses = reach - 1 - misses * reach // 200, misses + 1
@@ -206,38 +244,30 @@ def polish(tables: Tables, books: Books, aim: Aim) -> None:
                 return
             j = books.by_time[position]
             intend(books, j, rows[j].mode, rows[j].start + aim.direction * reach)
-        mover = books.by_time[position] if move >= 0 and aim.direction == 0 else -1
-        made, checked, rivals, is_valid = 0, 0, 2 * (aim.direction == 0), True
-        while is_valid:
+        allowance = -aim.temperature * math.log(roll(books.dice) + 1e-12)
+        most_cost = min(aim.caps[0], totals[COST] + (allowance + 0.5) / (aim.weights[0] + 1e-30))
+        booked = 0
+        for attempt in range(3):
             if mover >= 0:
                 intend_change(tables, books, mover, aim.days)
-                mover = -1
-            if made < totals[PLANNED]:
-                activity, start = tables.activities[books.plan[made, 0]], books.plan[made, 2]
-                finish = start + tables.modes[books.plan[made, 1]].duration
-                is_valid = totals[PLANNED] <= MOST_CHANGES and activity.not_before <= start <= activity.last_start
-                is_valid &= finish <= min(activity.last_finish, aim.days)
-                if is_valid:
-                    swap(tables, books, made)
-                    made += 1
-            elif checked < made:
-                intend_pushes(tables, books, books.plan[checked, 0])
-                checked += made == totals[PLANNED]
-                is_valid = aim.direction == 0 or made == totals[PLANNED]
-            elif totals[OVERLOAD] and rivals:
-                mover, rivals = rival(books, position), rivals - 1
-                is_valid = mover >= 0
-            else:
+            # A dearer mode sometimes gets through, since a rival that makes way for it may save more.
+            if not settle_links(tables, books, aim, booked, math.inf if attempt == 0 and move % 8 == 0 else most_cost):
                 break
-        is_valid &= totals[OVERLOAD] == 0
+            while booked < totals[PLANNED]:
+                swap(tables, books, booked)
+                booked += 1
+            mover = rival(books, position) if totals[OVERLOAD] and aim.direction == 0 else -1
+            if mover < 0:
+                break
+        is_valid = totals[OVERLOAD] == 0 and booked == totals[PLANNED]
         for budget in range(len(books.spare)):
             is_valid &= books.spare[budget] >= 0
         trial = measure(books, aim) if is_valid else math.inf
-        if trial < math.inf and trial <= energy - aim.temperature * math.log(roll(books.dice) + 1e-12):
+        if trial < math.inf and trial <= energy + allowance:
             energy, reach = trial, 0
             for number in range(len(aim.caps)):
                 if aim.caps[number] < math.inf:
                     aim.caps[number] = aim.values[number]
         else:
-            for step in range(made - 1, -1, -1):
+            for step in range(booked - 1, -1, -1):
                 swap(tables, books, step)

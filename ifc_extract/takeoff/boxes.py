@@ -174,7 +174,8 @@ def _fit(bodies: Sequence[Body]) -> Floats:
 
     x = largest(areas)
     x[~x.any(axis=1)] = (0, 0, 1)
-    y = largest(areas * (np.abs(dot(normals, np.repeat(x, face_counts, axis=0))) < 1e-3))
+    is_plumb_or_level = np.abs(np.abs(normals[:, 2]) - 0.5) > 0.4999  # a gable stands on its base, not its slope
+    y = largest(areas * (1 + 3 * is_plumb_or_level) * (np.abs(dot(normals, np.repeat(x, face_counts, axis=0))) < 1e-3))
     unset = ~y.any(axis=1)
     y[unset] = np.where(np.abs(x[unset, 2:]) < 0.9999, (0, 0, 1), (1, 0, 0))
     z = normalised(cross(x, y))

@@ -19,6 +19,7 @@ from ifc_extract.takeoff.pieces import DrawnStorey, Element, findings_by_file
 from ifc_extract.takeoff.reading import Model
 from ifc_extract.takeoff.reading.attributes import one, text
 from ifc_extract.takeoff.reinforcement.bars import Bar, measure_bars
+from ifc_extract.takeoff.review import doubt_units
 from ifc_extract.takeoff.settings import TakeoffSettings
 from ifc_extract.takeoff.spatial import SpatialTree
 from ifc_extract.takeoff.storey_heights import settle_storey_heights
@@ -209,6 +210,7 @@ class _Collector:
         bars, unmeasured_bars = measure_bars(self._model, self._mesher)
         findings = [
             *self._model.findings,
+            *doubt_units(elements),
             *settle_storey_heights(self._tree.storeys, self._tree.stated, elements),
             *(found for note, noted in self._noted.items() for found in findings_by_file(*_NOTES[note], noted)),
             *recast_if_monolithic(elements),

@@ -4,12 +4,15 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from ifc_extract.takeoff.arrays import area_vectors, dot
 from ifc_extract.takeoff.body import Body
 from ifc_extract.takeoff.kinds import DECKS, FRAMED, SHEETS
 from ifc_extract.takeoff.pieces import Piece, boxes_of
 
+_RUNNING = ("railing", "curtain_wall")
+_BENT = 0.6  # metres across in plan
 _FLAT = 0.7  # a flat sheet fills at least this share of its face times its box's thickness
 
 
@@ -41,8 +44,10 @@ def _dimensions(piece: Piece, box: _Box) -> Dimensions:
     thin, middle, long = sorted(box.sides)
     if piece.kind in FRAMED:
         is_upright = box.sides[box.upright] > thin  # a roof light is not
-        area = box.plan_length * box.height if is_upright else middle * long
-        return Dimensions(area, box.plan_length, thin, box.height)
+        length = _run(piece.body) if piece.kind in _RUNNING and box.plan_width > _BENT else box.plan_length
+        return Dimensions(
+            length * box.height if is_upright or length > long else middle * long, length, thin, box.height
+        )
     if piece.kind in SHEETS:
         area, thickness = _face(piece, box)
         if piece.kind != "wall":
@@ -53,7 +58,26 @@ def _dimensions(piece: Piece, box: _Box) -> Dimensions:
         return Dimensions(box.shadows[box.upright], long, box.sides[box.upright], box.height)
     if piece.kind in ("column", "pile") and box.sides[box.upright] < long:  # a stub is wider than it is tall
         return Dimensions(0, box.sides[box.upright], box.plan_width, box.height)
-    return Dimensions(0, long, thin, box.height)
+    return Dimensions(0, _developed_length(piece, box), thin, box.height)
+
+
+def _run(body: Body) -> float:
+    """The length in plan of something that bends one way: round its hull, less the open side."""
+    hull = shapely.get_coordinates(shapely.convex_hull(shapely.linestrings(body.vertices[:, :2])))
+    sides = np.linalg.norm(np.diff(hull, axis=0), axis=1)
+    return float(sides.sum() - sides.max())
+
+
+def _developed_length(piece: Piece, box: _Box) -> float:
+    """The longest side or, for a solid bar that is bent in one plane, the length along it."""
+    thin, middle, long = sorted(box.sides)
+    face, volume = box.shadows[box.sides.index(thin)], piece.body.volume
+    if not volume or face > 0.5 * middle * long or piece.kind not in ("beam", "member", "service"):
+        return long
+    if volume > 0.95 * face * thin:  # rectangular: all but the two faces is a band of that depth
+        return max(long, (box.surface - 2 * face) / (2 * thin))
+    is_round = abs(4 * volume / box.surface / thin - 1) < 0.1
+    return max(long, face / thin) if is_round else long
 
 
 def _face(piece: Piece, box: _Box) -> tuple[float, float]:

@@ -1,4 +1,4 @@
-"""Formwork as contact area: the faces of cast concrete that neither the ground nor other concrete holds.
+"""Formwork as contact area: the faces of cast concrete that neither the ground, other concrete nor a bearing holds.
 
 A point of a face needs no form if other concrete lies just outside it. It is another's to form if concrete with a
 stronger claim lies just inside it. Both are sections through the neighbours, parallel to the face, so the answer does
@@ -14,7 +14,7 @@ from manifold3d import CrossSection
 from ifc_extract.takeoff.arrays import Flags, Floats, Integers, batches, dot, groups, ranges, starts_of
 from ifc_extract.takeoff.facets import Facets, facets_of
 from ifc_extract.takeoff.kinds import CONCRETE, FOOTING, SPANNING
-from ifc_extract.takeoff.overlaps import CONTACT, SQUARE, Claims
+from ifc_extract.takeoff.overlaps import LEVEL_CONTACT, SIDE_CONTACT, SQUARE, Claims
 from ifc_extract.takeoff.pieces import of_kind, of_material
 from ifc_extract.takeoff.sections import areas_inside
 from ifc_extract.takeoff.settings import TakeoffSettings
@@ -71,9 +71,12 @@ class _Covers:
     def __init__(self, claims: Claims, facets: Facets, owner: Integers) -> None:
         self._claims, self._facets, self._owner = claims, facets, owner
         self._bodies = [piece.body for piece in claims.pieces]
-        is_concrete = of_material(claims.pieces, CONCRETE)[claims.other]
-        self._neighbours = claims.other[is_concrete]
-        self._counts = np.bincount(claims.one[is_concrete], minlength=len(claims.pieces))
+        self._is_concrete = of_material(claims.pieces, CONCRETE)
+        counts = self._is_concrete[claims.other]
+        for pair in np.flatnonzero(~counts & self._is_concrete[claims.one]).tolist():
+            counts[pair] = claims.pieces[claims.other[pair]] in claims.pieces[claims.one[pair]].rests_on
+        self._neighbours = claims.other[counts]
+        self._counts = np.bincount(claims.one[counts], minlength=len(claims.pieces))
         self._is_rectangle = facets.is_rectangle
 
     def open_areas(self, wanted: Integers) -> Floats:
@@ -96,10 +99,12 @@ class _Covers:
         low = np.maximum((centre - reach)[:, :2], facets.low[facet])
         high = np.minimum((centre + reach)[:, :2], facets.high[facet])
         meets = (high - low > _SLIVER).all(axis=1)
-        outside = meets & (np.abs(centre[:, 2] - CONTACT) < reach[:, 2])
-        inside = meets & (np.abs(centre[:, 2] + CONTACT) < reach[:, 2]) & (neighbour < self._owner[facet])
+        contact = np.where(np.abs(frame[:, 2, 2]) > 0.9999, LEVEL_CONTACT, SIDE_CONTACT)
+        is_concrete = self._is_concrete[neighbour]
+        outside = meets & (np.abs(centre[:, 2] - contact) < reach[:, 2]) & (is_concrete | (frame[:, 2, 2] < _SOFFIT))
+        inside = meets & (np.abs(centre[:, 2] + contact) < reach[:, 2]) & is_concrete & (neighbour < self._owner[facet])
         rows = np.concatenate([np.flatnonzero(outside), np.flatnonzero(inside)])
-        height = np.repeat([CONTACT, -CONTACT], [outside.sum(), inside.sum()])
+        height = np.concatenate([contact[outside], -contact[inside]])
         is_plain = self._claims.is_box[neighbour[rows]] & (cosines[rows].max(axis=2) > SQUARE).all(axis=1)
         return _Cover(facet[rows], neighbour[rows], height, low[rows], high[rows], is_plain)
 

@@ -10,10 +10,11 @@ from ifc_extract.quantities import Kind
 from ifc_extract.takeoff.arrays import Flags, Floats, Integers, dot, groups
 from ifc_extract.takeoff.boxes import Boxes
 from ifc_extract.takeoff.kinds import BULK, STRUCTURE
-from ifc_extract.takeoff.pieces import Piece, boxes_of
+from ifc_extract.takeoff.pieces import Piece, boxes_of, of_material
 
-# Faces closer than this many metres touch. It is not a round figure, which a modelled gap might equal.
-CONTACT = 0.0023
+# Faces closer than these many metres touch. They are not round figures, which a modelled gap might equal. The gap
+# between sides is kept small, since it shifts the edge of the formwork where faces meet at an angle.
+SIDE_CONTACT, LEVEL_CONTACT = 0.0023, 0.0107
 SQUARE = 1 - 1e-10  # the cosine above which two axes are parallel
 _LEAST_OVERLAP = 1e-5  # metres
 _LEAST_VOLUME = 1e-8  # m³
@@ -24,7 +25,10 @@ Block = list[float]  # least x, y and z, then greatest
 
 @dataclass(frozen=True)
 class Claims:
-    """The solids of concrete and masonry, strongest claim first, and the ordered pairs of them that may touch."""
+    """The solids of concrete and masonry, strongest claim first, then any others that carry cast concrete.
+
+    `one` and `other` are the ordered pairs of them that may touch.
+    """
 
     pieces: list[Piece]
     boxes: Boxes
@@ -45,18 +49,20 @@ def rank_claims(pieces: Sequence[Piece], priority: Sequence[Kind]) -> Claims:
         return piece.kind not in STRUCTURE, BULK.index(piece.material), kind, not bearing, -size, piece.element.id
 
     ranked = sorted((p for p in pieces if p.material in BULK and p.body.is_solid), key=claim)
+    bearers = (s for piece in ranked if piece.material == "cast_concrete" for s in piece.rests_on)
+    ranked += dict.fromkeys(s for s in bearers if s.material not in BULK and s.body.is_solid)
     boxes = boxes_of(ranked)
     everyone = np.arange(len(ranked))
-    one, other = boxes.near(everyone, everyone, CONTACT)
+    one, other = boxes.near(everyone, everyone, LEVEL_CONTACT)
     gap = boxes.gap(one, other)
-    close = gap <= CONTACT
+    close = gap <= LEVEL_CONTACT
     is_box = np.array([piece.body.volume for piece in ranked]) > boxes.volume * (1 - 1e-5)
     return Claims(ranked, boxes, is_box, one[close], other[close], gap[close])
 
 
 def deduct_overlaps(claims: Claims) -> None:
     """Set each piece's `shared_volume`: that of the union of what it has in common with stronger claims."""
-    yields = (claims.other < claims.one) & (claims.gap < -_LEAST_OVERLAP)
+    yields = (claims.other < claims.one) & (claims.gap < -_LEAST_OVERLAP) & of_material(claims.pieces, BULK)[claims.one]
     weaker, stronger = claims.one[yields], claims.other[yields]
     a, b = claims.boxes[weaker], claims.boxes[stronger]
     cosines = np.abs(a.axes @ b.axes.transpose(0, 2, 1))

@@ -135,7 +135,11 @@ def _amounts(
     element: Element, solid_volume: float, shared_volume: float, sizes: Dimensions, settings: TakeoffSettings
 ) -> dict[str, Any]:
     known, volume = element.classification, solid_volume - shared_volume
-    rebar = rebar_by_ratio(known.kind, known.material, volume * known.structural_share, settings.reinforcement)
+    rebar = (
+        0
+        if known.plain
+        else rebar_by_ratio(known.kind, known.material, volume * known.structural_share, settings.reinforcement)
+    )
     mass = volume * (known.density or 0) or (element.authored and element.authored.mass) or 0
     # Concrete is priced by its net volume, but other work may be priced by area, which must count once as well.
     net = volume / solid_volume if shared_volume and known.material != "cast_concrete" else 1

@@ -2,16 +2,22 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from ifc_extract.quantities import Finding
+from ifc_extract.takeoff.boxes import Boxes
 from ifc_extract.takeoff.kinds import CONCRETE, FRAME
-from ifc_extract.takeoff.pieces import DrawnStorey, Piece, boxes_of, findings_by_file
+from ifc_extract.takeoff.pieces import DrawnStorey, Element, Piece, boxes_of, findings_by_file
 from ifc_extract.takeoff.settings import TakeoffSettings
 
+_OF_KNOWN_SIZE = ("IfcWall", "IfcColumn", "IfcBeam", "IfcSlab")
+_LEAST_SIZE, _GREATEST_SIZE = 0.03, 200.0  # metres
+_STRAY = 200.0  # metres
 _WRONG_STOREY = 6.0  # metres between an element and the storey that it is put in
 
 
 def review(pieces: Sequence[Piece], drawn: Sequence[DrawnStorey], settings: TakeoffSettings) -> list[Finding]:
-    lifts = {}
+    lifts: dict[Element, set[int]] = {}
     for piece in pieces:
         lifts.setdefault(piece.element, set()).add(piece.level)
     lists = [
@@ -31,6 +37,11 @@ def review(pieces: Sequence[Piece], drawn: Sequence[DrawnStorey], settings: Take
             [p.element for p in pieces if p.kind in FRAME and not (p.rests_on or p.at_grade or p.host)],
         ),
         (
+            "stray-elements",
+            "These elements lie far from all the rest. They are measured: check that they belong to the building.",
+            [piece.element for piece in _strays(pieces)],
+        ),
+        (
             "wrong-storey",
             f"These elements are in no storey, or over {_WRONG_STOREY:g} m from theirs. Their geometry places them.",
             [piece.element for piece in _misplaced(pieces)] if drawn else [],
@@ -38,6 +49,27 @@ def review(pieces: Sequence[Piece], drawn: Sequence[DrawnStorey], settings: Take
     ]
     findings = [found for topic, message, elements in lists for found in findings_by_file(topic, message, elements)]
     return [*_overlap_total(pieces), *findings, *_missing_storeys(pieces, drawn), *_zone_notes(pieces, settings)]
+
+
+def _strays(pieces: Sequence[Piece]) -> list[Piece]:
+    if len(pieces) < 5:
+        return []
+    centres = boxes_of(pieces).centre
+    distances = np.linalg.norm(centres - np.median(centres, axis=0), axis=1)
+    return [pieces[i] for i in np.flatnonzero(distances > 5 * np.quantile(distances, 0.8) + _STRAY)]
+
+
+def doubt_units(elements: Sequence[Element]) -> list[Finding]:
+    """Whether one file's walls, columns, beams and slabs are of a size that such things can have."""
+    bodies = [e.body for e in elements if e.body and e.ifc_class.startswith(_OF_KNOWN_SIZE)]
+    size = float(np.median(2 * Boxes.around(bodies).half.max(axis=1))) if bodies else 1
+    if _LEAST_SIZE <= size <= _GREATEST_SIZE:
+        return []
+    message = (
+        f"Its walls, columns, beams and slabs are typically {size:,.4g} m long, so its unit of length is probably "
+        "wrong, and all its quantities with it. Correct the unit and export it again."
+    )
+    return [Finding(topic="units", message=message, file=elements[0].file)]
 
 
 def _misplaced(pieces: Sequence[Piece]) -> list[Piece]:

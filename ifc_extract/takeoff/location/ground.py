@@ -11,6 +11,7 @@ from ifc_extract.takeoff.pieces import Piece, boxes_of, of_kind
 _ABOVE_GROUND = 0.5  # metres: an underside up to this far above the ground lies on fill
 _VOID = 1.2  # metres of clear height beneath that make a floor suspended
 _BASEMENT_WALL = 2.2  # metres: shorter walls and columns beneath a floor are foundation stubs
+_BESIDE = 1.0  # metres in plan
 _COVERED = 0.4  # the share in plan that must lie over a void
 
 
@@ -33,11 +34,13 @@ def mark_at_grade(pieces: Sequence[Piece], ground: float) -> None:
     at_grade = is_footing | (underside <= ground + _ABOVE_GROUND)
     asked = np.flatnonzero(at_grade & ~is_footing & of_kind(pieces, STRUCTURE))
     plans = shapely.polygons(boxes.plan_corners)
+    is_deck, is_raft, is_standing = (of_kind(pieces, kinds) for kinds in (DECKS, {"foundation"}, STANDING))
 
     for height in np.unique(underside[asked].round(1)).tolist():
         members = asked[underside[asked].round(1) == height]
-        lower_floors = of_kind(pieces, DECKS) & (boxes.high[:, 2] < height - _VOID)
-        walls = of_kind(pieces, STANDING) & (boxes.low[:, 2] < height - _BASEMENT_WALL)
+        lower_floors = is_deck & (boxes.high[:, 2] < height - _VOID)
+        lower_floors |= is_raft & (boxes.high[:, 2] < height - _BASEMENT_WALL)
+        walls = is_standing & (boxes.low[:, 2] < height - _BASEMENT_WALL)
         rooms = list(plans[lower_floors])
         if walls.any():
             rooms.append(shapely.convex_hull(shapely.linestrings(boxes.plan_corners[walls].reshape(-1, 2))))
@@ -46,3 +49,29 @@ def mark_at_grade(pieces: Sequence[Piece], ground: float) -> None:
             at_grade[members] = over_room < _COVERED * shapely.area(plans[members])
     for piece, flag in zip(pieces, at_grade.tolist(), strict=True):
         piece.at_grade = flag
+
+
+def follow_terraces(pieces: Sequence[Piece]) -> None:
+    """On a sloping site the ground is higher in places: wherever a floor, wall or column is the lowest thing there is.
+
+    This needs `rests_on`.
+    """
+    boxes = boxes_of(pieces)
+    feet = boxes.low[of_kind(pieces, STANDING), 2]
+    plans = shapely.polygons(boxes.plan_corners)
+    frame = np.flatnonzero(of_kind(pieces, STANDING | SPANNING))
+    loose = [i for i in frame.tolist() if not pieces[i].at_grade and _is_founded(pieces[i])]
+    # A terrace has walls or columns on it. A lone slab in the air is only that.
+    asked = np.array([i for i in loose if (np.abs(feet - boxes.low[i, 2]) < _BASEMENT_WALL).any()], np.int64)
+    if len(asked):
+        above, below = shapely.STRtree(plans[frame]).query(plans[asked], "dwithin", _BESIDE)
+        is_over_room = boxes.low[frame[below], 2] < boxes.low[asked[above], 2] - _BASEMENT_WALL
+        for i in np.setdiff1d(asked, asked[above[is_over_room]]).tolist():
+            pieces[i].at_grade = True
+
+
+def _is_founded(piece: Piece) -> bool:
+    """Whether it rests on nothing but foundations. A beam or a roof on nothing is more likely astray."""
+    if not piece.rests_on:
+        return piece.kind in STANDING or piece.kind == "slab"
+    return all(support.kind == "foundation" for support in piece.rests_on)

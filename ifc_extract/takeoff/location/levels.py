@@ -14,18 +14,20 @@ from ifc_extract.takeoff.pieces import DrawnStorey, Piece, boxes_of, footprints,
 
 LEAST_LIFT = 1.0  # metres. What sticks out less beyond a floor is built with the rest.
 _LEAST_STUB = 0.55
+_ONE_STOREY = 3.6  # metres. A floor that passes anything shorter is that of a split level beside it.
 _ABOVE_JOINT = 1e-6  # metres. A cut exactly through a ledge would leave it a skin.
 _STRAY = 20.0  # metres beyond the rest
 _NAMING_REACH = 1.2  # metres between a floor and the drawn storey that names it
 
 
-def split_into_lifts(pieces: Sequence[Piece], floors: Sequence[float]) -> list[Piece]:
+def split_into_lifts(pieces: Sequence[Piece], floors: Sequence[float], max_lift: float) -> list[Piece]:
     """Cut cast and masonry walls, columns and stairs at each floor that they pass."""
     boxes = boxes_of(pieces)
     # Beneath the lowest floor even a short stub is built with the foundations.
     has_stub = boxes.low[:, 2] < (floors[0] - _LEAST_STUB if floors else -np.inf)
     firsts = np.where(has_stub, 0, np.searchsorted(floors, boxes.low[:, 2] + LEAST_LIFT - 0.01)).tolist()
-    lasts = np.searchsorted(floors, boxes.high[:, 2] - LEAST_LIFT + 0.01).tolist()
+    ends = np.searchsorted(floors, boxes.high[:, 2] - LEAST_LIFT + 0.01)
+    lasts = np.where(boxes.height > min(_ONE_STOREY, max_lift), ends, np.minimum(ends, 1)).tolist()
     lifts = []
     for piece, first, last in zip(pieces, firsts, lasts, strict=True):
         divisible = piece.material in DIVISIBLE and (piece.kind in STANDING or piece.kind == "stair")

@@ -7,7 +7,7 @@ import numpy as np
 from ifc_extract.quantities import Storey
 from ifc_extract.takeoff.location.buildings import separate_buildings
 from ifc_extract.takeoff.location.floors import find_floors
-from ifc_extract.takeoff.location.ground import ground_level, mark_at_grade
+from ifc_extract.takeoff.location.ground import follow_terraces, ground_level, mark_at_grade
 from ifc_extract.takeoff.location.levels import assign_levels, by_level, floor_plan, name_levels, split_into_lifts
 from ifc_extract.takeoff.location.support import find_supports
 from ifc_extract.takeoff.location.zones import divide_into_zones
@@ -25,7 +25,7 @@ def locate(
         own = [storey for storey in drawn if (storey.file, storey.building) in declared] or drawn
         elevations = [storey.elevation for storey in own]
         floors = find_floors(members, elevations, settings.max_lift)
-        pieces = split_into_lifts(members, floors)
+        pieces = split_into_lifts(members, floors, settings.max_lift)
         assign_levels(pieces, floors)
         plans = {level: floor_plan(on_level) for level, on_level in by_level(pieces).items()}
         pieces = divide_into_zones(pieces, plans, settings.zones)
@@ -35,6 +35,7 @@ def locate(
     everything = [piece for pieces, *_ in located for piece in pieces]
     if everything:
         find_supports(everything)
+        follow_terraces(everything)
         _find_hosts(everything)
     for building in located:
         storeys += name_levels(*building)

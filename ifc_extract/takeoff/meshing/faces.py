@@ -14,8 +14,7 @@ Point = tuple[float, float, float]
 
 def of_faces(faces: Iterable[Entity]) -> tuple[Floats, Integers]:
     """Vertices and triangles of IfcFaces that are bounded by polygons."""
-    number_of: dict[int, int] = {}
-    points: list[Point] = []
+    number_of: dict[Point, int] = {}
     polygons = []
     for face in faces:
         loops = []
@@ -23,16 +22,11 @@ def of_faces(faces: Iterable[Entity]) -> tuple[Floats, Integers]:
             loop = first(bound)
             if loop.is_a() != "IfcPolyLoop":
                 raise UnsupportedError(loop.is_a())
-            numbers = []
-            for point in first(loop):
-                number = number_of.setdefault(point.id(), len(points))
-                if number == len(points):
-                    points.append(first(point))
-                numbers.append(number)
+            numbers = [number_of.setdefault(first(point), len(number_of)) for point in first(loop)]
             loops.append(numbers if bound.get_argument(1) else numbers[::-1])
         polygons.append(loops)
-    vertices = np.array(points).reshape(-1, 3)
-    return vertices, triangles_of(vertices, polygons)
+    vertices = np.array(list(number_of)).reshape(-1, 3)
+    return vertices, triangles_of(vertices, _drawn_once(polygons))
 
 
 def of_triangulated_set(item: Entity) -> tuple[Floats, Integers]:
@@ -47,7 +41,13 @@ def of_polygonal_set(item: Entity) -> tuple[Floats, Integers]:
         outer, *inner = attributes(face)
         polygons.append([outer, *inner[0]] if inner else [outer])
     # The loops count from 1, so a dummy vertex goes in front.
-    return vertices, _from_zero(triangles_of(np.concatenate([vertices[:1], vertices]), polygons))
+    return vertices, _from_zero(triangles_of(np.concatenate([vertices[:1], vertices]), _drawn_once(polygons)))
+
+
+def _drawn_once(polygons: Sequence[Sequence[Loop]]) -> Sequence[Sequence[Loop]]:
+    """Some tools write every face twice, once for each side. A few repeats are solids that touch, and stay."""
+    distinct = {frozenset(loops[0]): loops for loops in reversed(polygons) if loops}
+    return list(distinct.values()) if len(distinct) < 0.55 * len(polygons) else polygons
 
 
 def _renumbered(vertices: Floats, index: Sequence[int] | None) -> Floats:

@@ -52,7 +52,9 @@ class Items:
         return found
 
     def solids(self, items: Iterable[Entity], cutter: bool = False) -> list[Manifold]:
-        parts = self.parts(items, cutter)
+        return self._closed(self.parts(items, cutter))
+
+    def _closed(self, parts: list[Part]) -> list[Manifold]:
         solids = [mended([part], self.tolerance) if isinstance(part, Surface) else part for part in parts]
         if not all(solids):
             raise UnsupportedError("a cut with an open surface")
@@ -81,6 +83,10 @@ class Items:
                 return [self._grown(block, cutter).transform(self._placements.matrix(position)[:3])]
             case "IfcFacetedBrep":
                 return self._meshed(*faces.of_faces(first(first(item))), cutter)
+            case "IfcFacetedBrepWithVoids":
+                outer, voids = attributes(item)
+                shells = [self._meshed(*faces.of_faces(first(shell)), False) for shell in (outer, *voids)]
+                return [Manifold.batch_boolean(self._closed([p for shell in shells for p in shell]), OpType.Subtract)]
             case "IfcFaceBasedSurfaceModel" | "IfcShellBasedSurfaceModel":
                 return [part for shell in first(item) for part in self._meshed(*faces.of_faces(first(shell)), cutter)]
             case "IfcTriangulatedFaceSet" | "IfcTriangulatedIrregularNetwork":

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from itertools import islice
 
 import numpy as np
 from manifold3d import Manifold, ManifoldError, OpType
@@ -9,12 +10,13 @@ from manifold3d import Manifold, ManifoldError, OpType
 from ifc_extract.takeoff.arrays import Floats
 from ifc_extract.takeoff.body import Body, Form
 from ifc_extract.takeoff.meshing.entities import Entity, UnsupportedError, attributes
+from ifc_extract.takeoff.meshing.grids import GridPlacements
 from ifc_extract.takeoff.meshing.items import Items
 from ifc_extract.takeoff.meshing.kernel import Kernel, KernelError
-from ifc_extract.takeoff.meshing.placements import IDENTITY, Placements
+from ifc_extract.takeoff.meshing.placements import IDENTITY
 from ifc_extract.takeoff.meshing.surfaces import part_from
 from ifc_extract.takeoff.reading import Model
-from ifc_extract.takeoff.reading.attributes import one
+from ifc_extract.takeoff.reading.attributes import many, number, one
 
 # What damaged entities raise: an attribute that is missing, of the wrong type, zero or out of range.
 DAMAGE = (TypeError, ValueError, AttributeError, LookupError, ArithmeticError, RuntimeError, ManifoldError)
@@ -38,8 +40,8 @@ class Mesher:
         self._to_metres = np.diag([length_scale, length_scale, length_scale, 1.0])
         self._whole_of = model.relations.whole_of
         self._kernel = kernel
-        self._placements = Placements()
-        self._items = Items(self._placements, kernel, length_scale, model.scales.get("PLANEANGLEUNIT", 1.0))
+        self._placements = GridPlacements()
+        self._items = Items(self._placements, kernel, length_scale, _angle_scale(model))
         self._forms: dict[tuple[int, ...], Form] = {}
         self._openings: dict[int, list[Entity]] = defaultdict(list)
         for relation in model.ifc.by_type("IfcRelVoidsElement"):
@@ -58,7 +60,8 @@ class Mesher:
             except UnsupportedError:
                 body = self._by_kernel(element)
             if not body.form.parts or not len(body.faces):
-                raise NoBodyError("its geometry is empty, or is all cut away")
+                is_box = any(item.is_a("IfcBoundingBox") for item in items)
+                raise NoBodyError(f"its geometry is {'only a bounding box' if is_box else 'empty, or is all cut away'}")
             if body.form.volume and not body.volume > 1e-12:
                 raise NoBodyError("its geometry is scaled to nothing")
             size = np.abs(body.vertices).max()
@@ -125,12 +128,23 @@ def _body_items(product: Entity) -> tuple[Entity, ...] | None:
         return None
     # An opening's "Reference" shape is already cut from its host.
     passed_over = (*_NOT_BODIES, "reference") if product.is_a("IfcFeatureElementSubtraction") else _NOT_BODIES
-    best, best_rank = None, math.inf
+    best, best_rank, best_context = None, math.inf, None
     for representation in shape.get_argument(2):
-        _, name, kind, items = attributes(representation)
+        context, name, kind, items = attributes(representation)
         name = (name or "").lower()
         if name not in passed_over and kind not in ("BoundingBox", "Curve2D", "Annotation2D", "GeometricCurveSet"):
             rank = _BODY_NAMES.index(name) if name in _BODY_NAMES else len(_BODY_NAMES)
             if rank < best_rank:
-                best, best_rank = items or (), rank
+                best, best_rank, best_context = items or (), rank, context
+            elif rank == best_rank and best is not None and context == best_context:
+                best += items or ()
     return best
+
+
+def _angle_scale(model: Model) -> float:
+    """Radians in the file's unit of angle. Some files declare none, or radians, and then trim arcs in degrees."""
+    scale = model.scales.get("PLANEANGLEUNIT", 1.0)
+    curves = model.ifc.by_type("IfcTrimmedCurve") if scale == 1 else ()
+    arcs = (curve for curve in curves if (basis := one(curve, 0)) is not None and basis.is_a("IfcConic"))
+    trims = (trim for arc in islice(arcs, 500) for trim in many(arc, 2) if trim.is_a() == "IfcParameterValue")
+    return math.pi / 180 if any(abs(number(trim, 0) or 0) > 3 * math.tau for trim in trims) else scale

@@ -32,6 +32,8 @@ def part_from(vertices: Floats, faces: Integers, tolerance: float) -> Part:
     if not np.isfinite(vertices).all():
         raise ValueError("a coordinate is not a number")
     surface = _welded(Surface(vertices, faces), tolerance)
+    if len(distinct := _without_repeats(surface.faces)) < 0.55 * len(surface.faces):
+        surface = Surface(surface.vertices, distinct)
     return _solid(surface) or surface
 
 

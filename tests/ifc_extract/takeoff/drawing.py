@@ -27,7 +27,9 @@ class Drawing:
         self._ids = first_id
         self._materials = {}
         self.context = self.new("IfcGeometricRepresentationContext", None, "Model", 3, 1e-5, self.axes())
-        units = self.new("IfcUnitAssignment", [self._unit(unit)])
+        units = self.new(
+            "IfcUnitAssignment", [self._unit(unit), self.new("IfcSIUnit", None, "PLANEANGLEUNIT", None, "RADIAN")]
+        )
         self.root("IfcProject", Name="Test", RepresentationContexts=[self.context], UnitsInContext=units)
         heading = (math.cos(math.radians(turn)), math.sin(math.radians(turn)), 0)
         self.site = self.new("IfcLocalPlacement", None, self.axes(origin, x=heading))

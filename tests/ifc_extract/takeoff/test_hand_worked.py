@@ -174,6 +174,17 @@ def test_topping_on_precast_needs_no_soffit_and_masonry_yields_to_concrete(drawi
     assert figures["topping"] == close((4, 18 * 0.2))
 
 
+def test_a_slab_needs_no_soffit_where_it_bears_but_does_over_infill(drawing, tmp_path):
+    drawing.bay()
+    drawing.box("IfcWall", "infill", (2, 0.3, 0), (2.2, 5.7, 2.85), material="Brick")
+    for x in (20, 25.8):
+        drawing.box("IfcWall", "bearing", (x, 0, 0), (x + 0.2, 4, 2.797), material="Brick")
+    drawing.box("IfcSlab", "on walls", (20, 0, 2.8), (26, 4, 3))
+    quantities = drawing.measure(tmp_path)
+    assert only(quantities, "slab").formwork_soffit == close(29.12)
+    assert only(quantities, "on walls").formwork_soffit == close(5.6 * 4)
+
+
 def test_a_copy_counts_once(drawing, tmp_path):
     drawing.bay()
     copy = drawing.box("IfcColumn", "copy", (0, 0, 0), (0.4, 0.4, 3))

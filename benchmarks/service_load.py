@@ -36,8 +36,10 @@ def simultaneous_uploads(folder: Path) -> Iterator[Row]:
         began = time.perf_counter()
         addresses = list(pool.map(upload, range(UPLOADS)))
         accepted = time.perf_counter() - began
-        done = sum(server.ended(address)["status"] == "done" for address in addresses)
+        plans = [server.ended(address) for address in addresses]
+        done = sum(plan["status"] == "done" for plan in plans)
         result = f"{done} done in {time.perf_counter() - began:.0f} s, all accepted within {accepted:.2f} s"
+        result += "".join(f". Failed: {plan['error']['message']}" for plan in plans if "error" in plan)
     yield f"{UPLOADS} simultaneous uploads of {MODEL.name}, 1 s of search each", result, "all finish"
 
 

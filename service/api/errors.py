@@ -25,7 +25,7 @@ STATUSES = {
     413: ("too_large", "The request is larger than the limit"),
     422: ("bad_input", "The input is wrong"),
     429: ("busy", "Too much work is waiting"),
-    500: ("internal", "The service met a fault"),
+    500: ("internal", "The service met a fault, or the process that makes a download failed"),
     503: ("unavailable", "The database does not answer"),
     507: ("disk_full", "The server's disk is full"),
 }

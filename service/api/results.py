@@ -23,7 +23,7 @@ ZIP = "application/zip"
 _BINARY = "application/octet-stream"
 _EXPORT_TYPES = ("application/x-step", "application/xml", "text/csv", "text/html", "model/gltf-binary", XLSX, ZIP)
 # What a route may answer with if a child process has to make its file.
-ERRAND_ERRORS = (429, 507)
+ERRAND_ERRORS = (429, 500, 507)
 
 routes = Routes("results")
 

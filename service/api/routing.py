@@ -89,6 +89,7 @@ def _form_fields() -> MultiDict[str, Any]:
         # A browser sends an empty file with no name for an input that was left blank.
         if file.filename or file.stream.read(1):
             fields.add(name, file)
+        file.close()  # From here on it is used by its path, and Windows cannot move a folder with an open file.
     return fields
 
 

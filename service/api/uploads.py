@@ -74,7 +74,6 @@ def received(field: str, file: FileStorage | str) -> Upload:
         path = request.new_path()
         path.write_bytes(file.encode("utf-8"))
         return Upload(field=field, name=field, stored=path.name)
-    file.close()
     return Upload(field=field, name=safe_name(file.filename or "", field), stored=Path(file.stream.name).name)
 
 

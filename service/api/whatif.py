@@ -91,7 +91,7 @@ def compare_plans(id: str, other: str) -> Response:
 def get_progress_sheet(id: str, query: forms.Sheet) -> Response:
     """A progress sheet that is filled in as planned, to correct and send back."""
     plan = service().finished_plan(id)
-    name = "-".join(["progress", *["elements"][: query.by_element], *([str(query.as_of)] if query.as_of else [])])
+    name = ("element-progress" if query.by_element else "progress") + (f"-{query.as_of}" if query.as_of else "")
     order = Order(kind="progress-sheet", as_of=query.as_of, by_element=query.by_element)
     sheet = service().made(service().folder(plan) / CACHE / f"{name}.xlsx", order, [plan])
     return send(sheet, XLSX, sheet.name)

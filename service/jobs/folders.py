@@ -1,6 +1,6 @@
 """The data folder.
 
-incoming/           uploads on their way in, scratch space, and what is being deleted
+incoming/           uploads on their way in, and scratch space
 spare-room          given up when the disk is full, so that a job can still be ended or deleted
 jobs/ID/uploads/    what came with the order, until the job ends
 jobs/ID/try-N/      the work of one try. The database says which try counts, so no two ever write to one place
@@ -63,7 +63,7 @@ class Folders:
         self._spare = self.root / "spare-room"
 
     def create(self) -> None:
-        """Make the folders, and clear away what a killed process left on its way in or out."""
+        """Make the folders, and clear away what a killed process left on its way in."""
         (self.root / "jobs").mkdir(parents=True, exist_ok=True)
         self.incoming.mkdir(exist_ok=True)
         self.keep_spare_room()

@@ -3,6 +3,7 @@
 Every change names the try that it belongs to. A worker that was given up for dead can therefore change nothing.
 """
 
+import logging
 import socket
 from dataclasses import asdict
 from typing import Any
@@ -14,6 +15,8 @@ from scheduler.progress import Progress
 from service.jobs.database import jobs, now
 from service.jobs.records import UNFINISHED, Job, Outcome
 from service.jobs.store import Store, select_jobs
+
+log = logging.getLogger(__name__)
 
 HEARTBEAT_SECONDS = 0.5
 LEASE_SECONDS = 30.0
@@ -30,13 +33,14 @@ class Leases:
         self.store = store
         self.name = _name_of(psutil.Process())
         self.held: set[tuple[str, int]] = set()
+        self._unreachable: set[str] = set()
 
     def claim(self) -> Job | None:
         """The oldest job that is queued, or whose worker is gone."""
         with self.store.engine.connect() as connection:
             clock, unfinished = now(connection), select_jobs(connection, jobs.c.status.in_(UNFINISHED))
         for job in unfinished:
-            if job.status == "running" and not self._is_abandoned(job, clock):
+            if (job.status == "running" and not self._is_abandoned(job, clock)) or not self._can_reach(job):
                 continue
             if job.stop_requested:
                 self.finish(job, Outcome(status="cancelled"))
@@ -79,6 +83,15 @@ class Leases:
     def _change(self, job: Job, **values: Any) -> bool:
         with self.store.engine.begin() as connection:
             return connection.execute(jobs.update().where(_same_try(job)).values(values)).rowcount == 1
+
+    def _can_reach(self, job: Job) -> bool:
+        """A worker with the wrong data folder, or a lost mount, must leave jobs to others rather than fail them."""
+        if self.store.folders.uploads(job.id).is_dir():
+            return True
+        if job.id not in self._unreachable:
+            self._unreachable.add(job.id)
+            log.warning("Job %s is not in %s. Is that the server's data folder?", job.id, self.store.folders.root)
+        return False
 
     def _is_abandoned(self, job: Job, clock: float) -> bool:
         # After a laptop's sleep, all of our own leases look old.

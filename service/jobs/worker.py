@@ -63,8 +63,6 @@ class Worker:
         """None if the job is no longer ours, or if we are leaving."""
         folders = self.store.folders
         parent = self.store.get(job.parent_id) if job.parent_id else None
-        if not folders.uploads(job.id).is_dir():
-            return Outcome.failed("crashed", "A worker cannot find the job's files. All must share one data folder.")
         assignment = Assignment(
             order=job.ordered,
             data_dir=folders.root,

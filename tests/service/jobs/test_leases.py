@@ -1,11 +1,13 @@
 """The rules of the jobs table, on both databases and with no process running."""
 
 from concurrent.futures import ThreadPoolExecutor
+from copy import copy
 from dataclasses import replace
 
 import pytest
 
 from service.jobs.database import jobs
+from service.jobs.folders import Folders
 from service.jobs.leases import LEASE_SECONDS, MAX_TRIES, Leases
 from service.jobs.records import Outcome
 from service.jobs.store import ConflictError, QueueFullError
@@ -51,6 +53,14 @@ def test_a_silent_worker_loses_its_job_and_can_no_longer_end_it(store):
     assert store.folders.uploads(fresh.id).is_dir()
     assert second.finish(fresh, DONE)
     assert not second.finish(fresh, DONE)
+
+
+def test_a_worker_with_another_data_folder_leaves_jobs_alone(store, tmp_path, caplog):
+    job, astray = queue(store), Leases(copy(store))
+    astray.store.folders = Folders(tmp_path / "elsewhere")
+    assert [astray.claim(), astray.claim()] == [None, None]
+    assert caplog.text.count("Is that the server's data folder?") == 1
+    assert Leases(store).claim().id == job.id
 
 
 def test_a_job_that_takes_every_worker_down_with_it_fails_in_the_end(store):

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from ifc_extract.planning.quotas.schema import TABLES, Table
-from ifc_extract.planning.quotas.template import default_rows, explanation, fields_of, guide
+from ifc_extract.planning.quotas.template import default_cells, explanation, fields_of, guide
 from ifc_extract.settings import SETTINGS_TEMPLATE
 from scheduler.files import write_text
 from service.exports.sheets import Column, add_sheet, open_workbook, write_csv
@@ -19,14 +19,14 @@ def write_default_quotas(path: Path) -> None:
     with open_workbook(path) as workbook:
         add_sheet(workbook, _GUIDE, _GUIDE_COLUMNS, guide())
         for table in TABLES:
-            sheet = add_sheet(workbook, table.name, [field.key for field in fields_of(table)], default_rows(table))
+            sheet = add_sheet(workbook, table.name, [field.key for field in fields_of(table)], default_cells(table))
             _explain(sheet, table)
 
 
 def write_default_quotas_as_csv(folder: Path) -> None:
     write_csv(folder / f"{_GUIDE}.csv", _GUIDE_COLUMNS, guide())
     for table in TABLES:
-        write_csv(folder / f"{table.name}.csv", [field.key for field in fields_of(table)], default_rows(table))
+        write_csv(folder / f"{table.name}.csv", [field.key for field in fields_of(table)], default_cells(table))
 
 
 def write_default_settings(path: Path) -> None:

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from ifc_extract.planning.crews import Crews
-from ifc_extract.planning.quotas.model import STANDARD, Quotas
+from ifc_extract.planning.quotas.model import LAST, STANDARD, Quotas
 from ifc_extract.planning.rates import Rates, Use
 from ifc_extract.planning.tasks import Line, Task
 from scheduler.productivity import Table
@@ -83,8 +83,10 @@ class Activities:
         )
 
     def _until(self, step: str, task: Task, siblings: list[Task]) -> str:
-        """The task that gives a stock back: that of the step named or, if that has no work, the last. Else its taker."""
+        """The task that gives a stock back: that of the step named, or the last if that has no work."""
         later = siblings[siblings.index(task) :]
+        if step == LAST:
+            return later[-1].id
         wanted = self.quotas.counterpart(step, task.package.sort) if step else task.step.id
         return next((other for other in later if other.step.id == wanted), later[-1]).id
 
@@ -95,8 +97,8 @@ class Activities:
         days = max([task.step.max_days or math.inf, *(math.ceil(work[name] / room[name]) for name in work)])
         least = {}
         for name, total in work.items():
-            is_odd_job = task.package.is_small or total < 1
-            gang = 1 if is_odd_job and len(work) > 2 else gangs[name][0]
+            is_odd_job = total < 1 and len(work) > 2  # One of a trade lends a hand in another's activity.
+            gang = 1 if is_odd_job else gangs[name][0]
             least[name] = min(room[name], max(gang, math.ceil(total / days)))
         return {name: crew for name, crew in least.items() if crew > 1}, {name: gangs[name][1] for name in work}
 

@@ -1,6 +1,7 @@
 """Crew limits from the size of the building and of the work face."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from ifc_extract.planning.quotas.model import ANY, SITE, Quotas
 from ifc_extract.planning.site import Site
@@ -9,12 +10,24 @@ from ifc_extract.planning.tasks import Task
 
 # Up to this floor area the workforce grows in proportion, and beyond it with the square root.
 _FULLY_MANNED = 300.0  # m2
-# The least, the most and the floor for each, for a trade or machine that the table of crews does not name.
+_GANGS_ANYWHERE = 2
+
+
+class _Size(NamedTuple):
+    least: int
+    most: int
+    floor_each: float | None
+
+    def with_room(self, area: float) -> int:
+        return max(self.least, min(self.most, round(area / self.floor_each))) if self.floor_each else self.most
+
+
+# For a trade or machine that the table of crews does not name.
 _UNLISTED = {
-    (SITE, "labour"): (4, 60, 35.0),
-    (ANY, "labour"): (1, 20, 25.0),
-    (SITE, "equipment"): (1, 4, 900.0),
-    (ANY, "equipment"): (1, 2, 900.0),
+    (SITE, "labour"): _Size(4, 60, 35),
+    (ANY, "labour"): _Size(1, 20, 25),
+    (SITE, "equipment"): _Size(1, 4, 500),
+    (ANY, "equipment"): _Size(1, 2, 900),
 }
 
 
@@ -31,21 +44,22 @@ class Crews:
         """The most of a trade or machine that the site can count on."""
         if amounts := [amount for amount in self.site.amounts(resource) if amount >= 1]:
             return int(min(amounts))
-        return self._range(resource, self.manned_area, SITE)[1]
+        return self._size(resource, SITE).with_room(self.manned_area)
 
     def in_task(self, resource: str, task: Task) -> tuple[int, int]:
         """The smallest gang, and the largest that the task's zone has room for."""
-        level = task.package.level
+        level, size = task.package.level, self._size(resource, ANY, task.step.id)
         face = level.zone_areas.get(task.package.zone, level.area / len(level.zone_areas))
-        return self._range(resource, face, task.step.id, ANY)
+        # Two gangs fit on any job: a pier has little floor, but plenty of face.
+        gangs = _GANGS_ANYWHERE if self.quotas.resources[resource].kind == "labour" else 1
+        return size.least, max(size.with_room(face), min(gangs * size.least, size.most))
 
-    def _range(self, resource: str, area: float, *steps: str) -> tuple[int, int]:
-        rows = [self.quotas.crews[step, resource] for step in steps if (step, resource) in self.quotas.crews]
-        least, most, floor = _UNLISTED[steps[-1], self.quotas.resources[resource].kind]
-        for row in reversed(rows):
-            least, floor = row.min if row.min is not None else least, row.floor_per_person or floor
-            most = row.max or max(most, least)
-        least = max(min(least, most), 1)
-        # A row that gives a largest crew and no floor for each means that crew, whatever the room.
-        is_outright = bool(rows) and rows[0].max is not None and rows[0].floor_per_person is None
-        return least, most if is_outright else max(least, min(most, round(area / floor)))
+    def _size(self, resource: str, *steps: str) -> _Size:
+        """The row of each later step overrides what it gives."""
+        size = _UNLISTED[steps[0], self.quotas.resources[resource].kind]
+        for row in filter(None, (self.quotas.crews.get((step, resource)) for step in steps)):
+            least = size.least if row.min is None else max(row.min, 1)
+            most = row.max or max(size.most, least)
+            # A largest crew without a floor for each is allowed whatever the room.
+            size = _Size(min(least, most), most, row.floor_per_person or (None if row.max else size.floor_each))
+        return size

@@ -13,7 +13,6 @@ from ifc_extract.planning.rates import Rates
 from ifc_extract.planning.storeys import Level, Place
 from ifc_extract.planning.supports import Piece
 
-
 # The share of a sort's labour in a zone that a later stage must have for the rest to wait for it.
 _SUBSTANTIAL = 0.15
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ifc_extract.planning.matching import Work
 from ifc_extract.planning.quotas.model import STANDARD, Consumption, Item, Quotas
+from ifc_extract.planning.quotas.words import HOURS_IN_A_QUOTA_DAY
 from ifc_extract.planning.site import Site
 from ifc_extract.tables import Problems
 
@@ -31,10 +32,10 @@ class Rates:
         self.methods = {item: self._allowed(quotas.items[item], problems) for item in self.quantities}
         problems.raise_if_any()
         self.not_worthwhile = self._leave_out_what_is_not_worthwhile()
-        self._labour = {item: self._person_days(next(iter(ways.values()))) for item, ways in self.methods.items()}
+        self._labour = {item: self._person_days(next(iter(quotas.rates[item].values()))) for item in self.methods}
 
     def labour(self, work: Work) -> float:
-        """Person-days by the first method of each item: a measure of size."""
+        """Person-days by the first method of each item. No setting changes this, so none changes the work packages."""
         return sum(self._labour[item.id] * quantity for item, quantity in work.items)
 
     def uses(self, item: str, method: str) -> list[Use]:
@@ -42,8 +43,9 @@ class Rates:
         ways = self.methods[item]
         return ways[method] if method in ways else next(iter(ways.values()))
 
-    def _person_days(self, uses: list[Use]) -> float:
-        return sum(use.per_unit for use in uses if self.quotas.resources[use.row.resource].kind == "labour")
+    def _person_days(self, rows: list[Consumption]) -> float:
+        hours = sum(row.per_unit for row in rows if self.quotas.resources[row.resource].kind == "labour")
+        return hours / HOURS_IN_A_QUOTA_DAY
 
     def _allowed(self, item: Item, problems: Problems) -> dict[str, list[Use]]:
         allowed, reasons = {}, []

@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from ifc_extract.planning.quotas.checks import Tables
-from ifc_extract.planning.quotas.model import Consumption
+from ifc_extract.planning.quotas.model import LAST, Consumption
 from ifc_extract.planning.quotas.records import Record
 from ifc_extract.planning.quotas.words import HOURS_IN_A_QUOTA_DAY, find_unit, unit_names
 from scheduler.errors import suggest
@@ -94,7 +94,7 @@ def _base(record: Record, item: Record, blamed: Record) -> float | None:
 
 def _check_until(record: Record, item: Record, resource: Record, tables: Tables) -> None:
     until, step = record.values["until"], item.values["step"]
-    if not until or not step or not resource.values["kind"]:
+    if until in ("", LAST) or not step or not resource.values["kind"]:
         return
     taken, given_back = tables["steps"][step,].values, tables["steps"][until,].values
     if resource.values["kind"] != "stock" and record.changed:

@@ -1,9 +1,10 @@
 """Finding the quota tables among the sheets of a workbook or the files of a folder."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from ifc_extract.planning.quotas.schema import TABLES, Table
-from ifc_extract.planning.quotas.words import split_list
+from ifc_extract.planning.quotas.words import DEFAULTS, split_list
 from ifc_extract.tables import TABLE_SUFFIXES, Problems, Row, Sheet, fold, read_rows, read_sheets
 from scheduler.errors import InputError, suggest
 
@@ -11,6 +12,11 @@ MAX_FILES = 100
 
 _BY_NAME = {fold(name): table for table in TABLES for name in (table.name, *split_list(table.aliases))}
 _NOTES = {"readme", "about", "notes", "说明"}
+
+
+def default_rows(table: Table, problems: Problems) -> list[Row]:
+    (sheet,) = read_sheets(DEFAULTS / f"{table.name}.csv")
+    return read_rows(replace(sheet, place=f"the default table '{table.name}'"), table.columns, problems, strict=True)
 
 
 def find_tables(path: Path, problems: Problems) -> dict[str, list[Row]]:

@@ -9,11 +9,11 @@ from typing import Any
 from ifc_extract.planning.quotas import model
 from ifc_extract.planning.quotas.checks import Tables, check_tables
 from ifc_extract.planning.quotas.consumption import read_consumption
-from ifc_extract.planning.quotas.files import find_tables
+from ifc_extract.planning.quotas.files import default_rows, find_tables
 from ifc_extract.planning.quotas.records import Names, Record, TableReader, names_of
 from ifc_extract.planning.quotas.schema import TABLES, Table
-from ifc_extract.planning.quotas.words import DEFAULTS, HOURS_IN_A_QUOTA_DAY, find_unit
-from ifc_extract.tables import Problems, Row, read_rows, read_sheets
+from ifc_extract.planning.quotas.words import HOURS_IN_A_QUOTA_DAY, find_unit
+from ifc_extract.tables import Problems, Row
 from scheduler.files import StrPath
 
 
@@ -34,10 +34,7 @@ def _default_quotas() -> model.Quotas:
 @cache
 def _default_tables() -> Tables:
     problems = Problems()
-    rows = {
-        table.name: read_rows(read_sheets(DEFAULTS / f"{table.name}.csv")[0], table.columns, problems, strict=True)
-        for table in TABLES
-    }
+    rows = {table.name: default_rows(table, problems) for table in TABLES}
     tables = _read(rows, None)
     problems.raise_if_any()
     return tables
@@ -47,7 +44,8 @@ def _read(rows: dict[str, list[Row]], defaults: Tables | None) -> Tables:
     tables: Tables = {}
     names: dict[str, Names] = {}
     for table in TABLES:
-        records = TableReader(table, names, defaults and defaults[table.name]).read(rows.get(table.name, []))
+        reader = TableReader(table, names, defaults[table.name] if defaults else None)
+        records = reader.read(rows.get(table.name, []))
         tables[table.name], names[table.name] = records, names_of(records)
         if table.name == "steps":
             names["steps and packages"] = names_of(records)
@@ -102,7 +100,7 @@ def _in_use(record: Record, table: Table, tables: Tables, problems: Problems) ->
                 record.row.complain(column.key, f"'{value}' is left out of the table '{column.refers}'")
             if column.key not in ("curve", "until"):
                 return None
-            values[column.key] = ""
+            values[column.key] = model.LAST if column.key == "until" else ""
     return replace(record, values=values, row=record.row.reporting_to(problems))
 
 

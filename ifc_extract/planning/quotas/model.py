@@ -8,6 +8,7 @@ from scheduler.project import LinkType, Role
 
 STANDARD = "standard"  # the method of work that offers no choice
 ANY, SAME, SITE = "any", "same", "site"
+LAST = "*"  # in place of a step that is left out: the last of its package
 STRUCTURE = "structure"
 
 

@@ -107,8 +107,8 @@ class TableReader:
                 values[column.key] = (
                     self._value(row, column, old) if used else (old or {}).get(column.key, column.blank)
                 )
-        if "per" in values and not row.has("per") and row.has("amount"):
-            values["per"] = ""  # An amount without its base is for one unit, whatever base the default had.
+        if old and used and "per" in values and row.has("amount"):
+            _refuse_bare_amount(row, old)
         if "name" in values and not values["name"]:
             values["name"] = row.text("id")
         if self.are_defaults:
@@ -169,6 +169,14 @@ class TableReader:
             return found
         what = f"is not in the table '{column.refers}'" if column.refers else "is not known"
         raise ValueError(f"'{text[:60]}' {what}.{suggest(text[:60], [*column.words, *names.ids])}")
+
+
+def _refuse_bare_amount(row: Row, old: dict[str, Any]) -> None:
+    """Where the default is per 100 or in hours, an amount alone could be meant either way."""
+    if not row.has("per") and old["per"][:1].isdigit():
+        row.complain("amount", f"the default is per {old['per']}. Add a column 'per' that says what yours is for")
+    if not row.text("unit") and old["unit"] == "hours":
+        row.complain("amount", "the default is in hours. Say in a column 'unit' whether yours is hours or person-days")
 
 
 def _within(number: float, column: Field) -> float:

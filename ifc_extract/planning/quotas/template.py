@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 
+from ifc_extract.planning.quotas.files import default_rows
 from ifc_extract.planning.quotas.schema import TABLES, USE, Field, Table
-from ifc_extract.planning.quotas.words import DEFAULTS
-from ifc_extract.tables import Problems, read_rows, read_sheets
+from ifc_extract.tables import Problems
 
 INTRODUCTION = (
     "These are the default norms: a starting point, and no national quota. All prices are placeholders.",
@@ -23,8 +23,8 @@ def fields_of(table: Table) -> tuple[Field, ...]:
     return (*table.fields, USE)
 
 
-def default_rows(table: Table) -> list[list[str | float | None]]:
-    rows = read_rows(read_sheets(DEFAULTS / f"{table.name}.csv")[0], table.columns, Problems())
+def default_cells(table: Table) -> list[list[str | float | None]]:
+    rows = default_rows(table, Problems())
     return [[_cell(row.text(field.key), field) for field in fields_of(table)] for row in rows]
 
 

@@ -9,8 +9,8 @@ GAP = 0.03  # m: faces this close are in contact
 LEAST_BEARING = 0.005  # m2
 
 
-def stands_on(meshes):
-    """(upper, lower) for each portion whose underside lies on a level top face of another."""
+def stands_on(meshes, carriers):
+    """(upper, lower) for each portion whose underside lies on a level top face of one of `carriers`."""
     bottoms, tops, low = [], [], {}
     for name, vertices, faces in meshes:
         if not len(faces):
@@ -21,6 +21,8 @@ def stands_on(meshes):
         is_level = np.ptp(heights, axis=1) < 0.002
         if (underside := is_level & (heights[:, 0] < low[name] + 0.002)).any():
             bottoms.append((name, triangles[underside]))
+        if name not in carriers:
+            continue
         normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
         if (top := is_level & (heights[:, 0] > low[name] + GAP * 2) & (normals[:, 2] > 0)).any():
             tops.append((name, triangles[top]))

@@ -11,7 +11,7 @@ from scheduler import solve
 from scheduler.errors import InputError
 from tests.ifc_extract.planning.made_up import activity, builder, frame, portion, project_of, takeoff, write_tables
 
-FLOOR = [portion("slab", "slab", volume=100, formwork_area=600, formwork_soffit=580, rebar_mass=10_000)]
+FLOOR = [portion("slab", "slab", volume=100, formwork_area=1000, formwork_soffit=980, rebar_mass=10_000)]
 
 
 def resource(project, id):

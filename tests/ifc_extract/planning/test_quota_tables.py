@@ -236,7 +236,7 @@ def test_all_faults_are_reported_together_with_place_and_nearest_name(tmp_path):
         "items.csv, row 2, column 'unit': volume is not measured in 'm2'.",
         "items.csv, row 2, column 'max_thickness': it must be from 0 to 10, but is 200. Lengths are in metres",
         "items.csv, row 2, column 'id': 'mine' has no rows in the table 'consumption'.",
-        "consumption.csv, row 2, column 'resource': 'carpentr' is not in the table 'resources'. Did you mean 'carpenter'?",
+        "row 2, column 'resource': 'carpentr' is not in the table 'resources'. Did you mean 'carpenter'?",
         "consumption.csv, row 3, column 'amount': it must be from 0",
         "consumption.csv, row 4, column 'unit': 'carpenter' is labour, which is not counted in 'm3'.",
         "consumption.csv, row 5, column 'per': 'form_wall' is measured in m2, but consumption is per '10 m3'.",
@@ -260,6 +260,8 @@ def test_all_faults_are_reported_together_with_place_and_nearest_name(tmp_path):
         ({"curves": "id,kind\nmine,power"}, "column 'exponent': a power curve needs it"),
         ({"consumption": "item,resource,amount\nwindow,glazier,0"}, "'window' takes no labour or equipment"),
         ({"resources": "id,unit\nrebar,m3"}, "resources.csv, row 2, column 'unit': 'rebar' is counted in m3"),
+        ({"consumption": "item,resource,amount\nfinish,finisher,5"}, "the default is per 100 m2"),
+        ({"consumption": "item,resource,amount\ninfill_blockwork,mason,1"}, "the default is in hours"),
         ({}, "holds no quota tables"),
     ],
 )

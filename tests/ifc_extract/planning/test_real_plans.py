@@ -40,21 +40,30 @@ def build_days(project, schedule):
 def test_no_element_is_built_before_what_it_stands_on(real_takeoff, models):
     takeoff = real_takeoff(*models)
     built = build_days(*planned(takeoff, objectives=["duration"]))
-    portions = {portion.id: portion for portion in takeoff.quantities.elements}
-    pairs = [(upper, lower) for upper, lower in stands_on(takeoff.meshes) if upper in built and lower in built]
+    pairs = stands_on(takeoff.meshes, carriers(takeoff.quantities) & built.keys())
     too_early = [
         (upper, lower)
         for upper, lower in pairs
-        if built[upper] is not built[lower] and built[upper].start < built[lower].finish
-        if can_carry(portions[lower], portions[upper])
+        if upper in built and built[upper] is not built[lower] and built[upper].start < built[lower].finish
     ]
     assert too_early == []
 
 
-def can_carry(lower, upper):
-    """A beam touches the infill or the window under it, and a wall may be drawn on a screed, but neither is carried."""
-    is_infill = lower.kind == "wall" and lower.material not in ("cast_concrete", "precast") and not lower.load_bearing
-    return lower.kind in STRUCTURE and not is_infill
+def carriers(quantities):
+    """A beam touches the window or the infill under it, and a wall may be drawn on a screed, but is not carried."""
+    framed = {(it.building, it.storey) for it in quantities.elements if it.kind == "column"}
+
+    def is_infill(wall):
+        unmarked_in_a_frame = wall.load_bearing is None and (wall.building, wall.storey) in framed
+        return wall.material not in ("cast_concrete", "precast") and (wall.load_bearing is False or unmarked_in_a_frame)
+
+    return {it.id for it in quantities.elements if it.kind in STRUCTURE and not (it.kind == "wall" and is_infill(it))}
+
+
+def test_the_geometric_check_finds_the_columns_of_a_frame_on_their_floors(structure):
+    kinds = {portion.id: portion.kind for portion in structure.quantities.elements}
+    standing = {upper for upper, _ in stands_on(structure.meshes, carriers(structure.quantities))}
+    assert {name for name, kind in kinds.items() if kind == "column"} <= standing
 
 
 @every_model

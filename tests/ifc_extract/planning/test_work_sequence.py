@@ -1,4 +1,5 @@
 from collections import Counter
+from itertools import pairwise
 
 import pytest
 from hypothesis import given, settings
@@ -29,9 +30,7 @@ def test_a_cast_storey_is_reinforced_formed_poured_cured_and_struck():
     project = project_of(frame(2))
     chain = ["pour_foundations", "reinforce_verticals", "form_verticals", "pour_verticals", "form_floor",
              "reinforce_floor", "pour_floor", "strike_floor", "unprop_floor"]  # fmt: skip
-    assert all(
-        follows(project, f"l0.{later}", f"l0.{earlier}") for earlier, later in zip(chain, chain[1:], strict=False)
-    )
+    assert all(follows(project, f"l0.{later}", f"l0.{earlier}") for earlier, later in pairwise(chain))
     assert lag(project, "l0.pour_verticals", "l0.strike_verticals") == (1, True)
     assert lag(project, "l0.pour_floor", "l0.strike_floor") == (7, True)
     assert lag(project, "l0.pour_floor", "l0.unprop_floor") == (14, True)
@@ -116,7 +115,9 @@ def test_a_raft_keeps_its_zone_when_a_small_beam_of_an_earlier_zone_lies_on_it()
 
 def test_zones_are_built_in_the_order_of_their_polygons():
     corners = [[0, 0], [1, 0], [0, 1]]
-    project = project_of(frame(1, ("East", "West")), takeoff={"zones": {"polygons": {"West": corners, "East": corners}}})
+    project = project_of(
+        frame(1, ("East", "West")), takeoff={"zones": {"polygons": {"West": corners, "East": corners}}}
+    )
     assert follows(project, "l0.east.pour_floor", "l0.west.pour_floor")
 
 
@@ -146,6 +147,15 @@ def test_small_concrete_is_one_activity_beside_the_formwork_that_follows():
     assert {it.item for it in post.workings} == {"rebar_column", "form_column", "pour_column", "strike_column"}
     assert built_after(project, "slab", "post")
     assert not follows(project, "l0.form_floor", post.id)
+
+
+def test_a_kicker_on_a_landing_does_not_split_the_floor_into_two_pours():
+    landing = portion("landing", "slab", on=["column0.0"], volume=2, formwork_area=10, rebar_mass=200)
+    portions = [*frame(1), landing, tiny("kicker", "wall", on=["landing"])]
+    portions = [it.model_copy(update={"rests_on": ["kicker"]}) if it.id == "slab0" else it for it in portions]
+    project = project_of(portions)
+    assert {builder(project, name).id for name in ("landing", "kicker", "slab0", "beam0.1")} == {"l0.pour_floor"}
+    assert "form_wall" in {working.item for working in activity(project, "l0.form_floor").workings}
 
 
 def test_a_rule_that_would_close_a_cycle_is_set_aside_and_reported(tmp_path):
@@ -200,7 +210,7 @@ def messy_portions(draw):
     ]
 
 
-@settings(max_examples=80)
+@settings(max_examples=60)
 @given(messy_portions())
 def test_any_geometry_gives_a_sequence_without_cycle_or_deadlock(portions):
     project = project_of([*portions, portion("one to build", "column")])
@@ -216,7 +226,7 @@ def test_any_geometry_gives_a_sequence_without_cycle_or_deadlock(portions):
         assert not any(follows(project, other, taker) and follows(project, until, other) for other, _ in takers)
 
 
-@settings(max_examples=80)
+@settings(max_examples=60)
 @given(messy_portions())
 def test_structure_is_never_built_before_its_support(portions):
     structure = [

@@ -12,7 +12,7 @@ from ifc_extract.quantities import Quantities
 from sample_models.make import frame
 
 # Storeys and bays each way. The large one is both taller and wider, since either could be what scales badly.
-SIZES = ((12, 10, 10), (40, 19, 19))
+SIZES = ((10, 10, 10), (35, 19, 19))
 
 
 def measure(folder: Path) -> Iterator[Sequence[object]]:

@@ -22,6 +22,7 @@ from ifc_extract.takeoff.small_openings import closed_over
 
 _SOFFIT = -math.cos(math.radians(50))  # a face that looks down more than this is propped: a stair's soffit is
 _SLIVER = 1e-4  # metres
+_WITHIN_SHEETING = 3e-4  # metres beneath a soffit. A steel deck is thinner than the gap that counts as contact.
 _PAIRS_AT_ONCE = 200_000
 
 
@@ -101,10 +102,15 @@ class _Covers:
         meets = (high - low > _SLIVER).all(axis=1)
         contact = np.where(np.abs(frame[:, 2, 2]) > 0.9999, LEVEL_CONTACT, SIDE_CONTACT)
         is_concrete = self._is_concrete[neighbour]
-        outside = meets & (np.abs(centre[:, 2] - contact) < reach[:, 2]) & (is_concrete | (frame[:, 2, 2] < _SOFFIT))
-        inside = meets & (np.abs(centre[:, 2] + contact) < reach[:, 2]) & is_concrete & (neighbour < self._owner[facet])
-        rows = np.concatenate([np.flatnonzero(outside), np.flatnonzero(inside)])
-        height = np.concatenate([contact[outside], -contact[inside]])
+        is_bearing = meets & ~is_concrete & (frame[:, 2, 2] < _SOFFIT)
+        probes = [
+            (contact, (meets & is_concrete) | is_bearing),
+            (-contact, meets & is_concrete & (neighbour < self._owner[facet])),
+            (np.full(len(facet), _WITHIN_SHEETING), is_bearing),
+        ]
+        found = [np.flatnonzero(wanted & (np.abs(centre[:, 2] - at) < reach[:, 2])) for at, wanted in probes]
+        rows = np.concatenate(found)
+        height = np.concatenate([at[these] for (at, _), these in zip(probes, found, strict=True)])
         is_plain = self._claims.is_box[neighbour[rows]] & (cosines[rows].max(axis=2) > SQUARE).all(axis=1)
         return _Cover(facet[rows], neighbour[rows], height, low[rows], high[rows], is_plain)
 

@@ -185,6 +185,13 @@ def test_a_slab_needs_no_soffit_where_it_bears_but_does_over_infill(drawing, tmp
     assert only(quantities, "on walls").formwork_soffit == close(5.6 * 4)
 
 
+def test_a_steel_deck_is_its_slabs_formwork(drawing, tmp_path):
+    drawing.box("IfcColumn", "column", (0, 0, 0), (0.2, 0.2, 2.999), material="S355")
+    drawing.box("IfcSlab", "deck", (0, 0, 2.999), (6, 5, 3), material="Steel")
+    drawing.box("IfcSlab", "slab", (0, 0, 3), (6, 6, 3.13))
+    assert only(drawing.measure(tmp_path), "slab").formwork_soffit == close(6)
+
+
 def test_a_copy_counts_once(drawing, tmp_path):
     drawing.bay()
     copy = drawing.box("IfcColumn", "copy", (0, 0, 0), (0.4, 0.4, 3))

@@ -186,6 +186,8 @@ FLAWED = {
     "one face turned": lambda d: [d.brep(CORNERS, [*BOX_FACES[:5], BOX_FACES[5][::-1]])],
     "no top or bottom": lambda d: [d.brep(CORNERS, BOX_FACES[2:])],
     "a face twice": lambda d: [d.brep(CORNERS, [*BOX_FACES, BOX_FACES[2]])],
+    "drawn from both sides": lambda d: [d.brep(CORNERS, [*BOX_FACES, *(face[::-1] for face in BOX_FACES)])],
+    "every face twice": lambda d: [d.brep(CORNERS, BOX_FACES * 2)],
     "a corner on an edge": lambda d: [d.brep([*CORNERS, (2, 0, 0)], [*BOX_FACES[:2], (0, 8, 1, 5, 4), *BOX_FACES[3:]])],
     "each face an item": lambda d: [d.brep(CORNERS, [face]) for face in BOX_FACES],
     "overlapping items": lambda d: [d.block((0, 0, 0), (3, 0.25, 3)), d.block((2, 0, 0), (4, 0.25, 3))],
@@ -199,9 +201,38 @@ def test_flawed_solids_are_mended(tmp_path, flaw):
     quantities = drawing.measure(tmp_path)
     row = only(quantities, "wall")
     assert (row.solid_volume, row.formwork_area) == pytest.approx((3, 25.5), rel=1e-3)
-    assert flagged(quantities, "open-meshes") == (
-        set() if flaw in ("inside out", "overlapping items") else {wall.GlobalId}
-    )
+    is_closed = flaw in ("inside out", "overlapping items", "drawn from both sides", "every face twice")
+    assert flagged(quantities, "open-meshes") == (set() if is_closed else {wall.GlobalId})
+
+
+def test_a_void_in_a_brep(tmp_path):
+    drawing = Drawing()
+    void = drawing.shell(box_corners((1, 0.05, 1), (2, 0.15, 2)), BOX_FACES)
+    drawing.add("IfcWall", "wall", drawing.new("IfcFacetedBrepWithVoids", drawing.shell(CORNERS, BOX_FACES), [void]))
+    assert only(drawing.measure(tmp_path), "wall").solid_volume == pytest.approx(2.9)
+
+
+def test_a_column_on_a_grid(tmp_path):
+    drawing = Drawing(unit="millimetre", origin=(100, 0, 0))
+    lines = [
+        drawing.new("IfcPolyline", [drawing.point(*a), drawing.point(*b)])
+        for a, b in (((0, 1), (30, 1)), ((20, -5), (20, 9)))
+    ]
+    axes = [drawing.new("IfcGridAxis", None, line, True) for line in lines]
+    drawing.root("IfcGrid", ObjectPlacement=drawing.site, UAxes=axes[:1], VAxes=axes[1:])
+    crossing = drawing.new("IfcVirtualGridIntersection", axes, drawing.sized(0.5, 2, 3))
+    column = drawing.box("IfcColumn", "column", (0, 0, 0), (0.4, 0.3, 3))
+    column.ObjectPlacement = drawing.new("IfcGridPlacement", crossing)
+    assert only(drawing.measure(tmp_path), "column").bounds == pytest.approx((118, 1.5, 3, 118.4, 1.8, 6))
+
+
+def test_a_wrong_unit_and_a_stray_element_are_reported(tmp_path):
+    drawing = Drawing()
+    drawing.bay()
+    stray = drawing.box("IfcColumn", "stray", (5000, 0, 0), (5000.4, 0.4, 3))
+    assert flagged(drawing.measure(tmp_path), "stray-elements") == {stray.GlobalId}
+    drawing.ifc.by_type("IfcSIUnit")[0].Prefix = "MILLI"
+    assert "units" in {finding.topic for finding in drawing.measure(tmp_path).warnings}
 
 
 def state_volume(drawing, element, volume):

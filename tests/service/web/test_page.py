@@ -188,6 +188,10 @@ def test_the_token_a_bad_file_and_stopping_and_deleting_a_plan(tab, tmp_path):
         expect(tab.get_by_role("alert")).to_contain_text("notes.ifc")
         expect_refusal(tab, 422)
 
+        (tmp_path / "notes.ifc").unlink()
+        button(tab, "Make the plan").click()
+        expect(tab.get_by_role("alert")).to_contain_text("notes.ifc has changed since it was chosen")
+
         button(tab, "Remove notes.ifc").click()
         samples = tab.get_by_role("group", name="Samples").get_by_role("button")
         expect(samples).to_have_count(len(SAMPLES))

@@ -72,6 +72,9 @@ def test_a_pour_is_drawn_in_its_colour_and_picking_works_both_ways(tab, frame):
     show(tab, frame)
     model = model_of(tab)
     assert pixels_of(model, POUR) == []
+    frames = tab.evaluate("webgl.frames")
+    drawn(tab)
+    assert tab.evaluate("webgl.frames") == frames, "an idle player draws nothing"
 
     tab.get_by_label("Find an activity").fill(pour.code)
     tab.get_by_role("treeitem", name=pour.name).click()

@@ -126,7 +126,7 @@ function ModelChanges({ plan, revision, chosen, onChoose }: ModelProps) {
       )}
       <p class="hint">
         {format.count(unchanged, "element is", "elements are")} unchanged.
-        {renumbered > 0 && ` ${format.count(renumbered, "has", "have")} a new GlobalId, and went by geometry.`}
+        {renumbered > 0 && ` ${format.count(renumbered, "has", "have")} a new GlobalId, matched by geometry.`}
       </p>
       {quantities.length > 0 && (
         <Table

@@ -102,7 +102,7 @@ export function MovedActivities({ plan, comparison, names }: Props) {
 }
 
 function slot(plan: Plan, own?: Slot, other?: Slot) {
-  if (!own) return <span class="hint">Not in this plan</span>;
+  if (!own) return <span class="hint">Absent</span>;
   const { start, finish, start_date, method } = own;
 
   return [

@@ -65,13 +65,14 @@ export const AMOUNT_AXIS = {
   splitLine: { lineStyle: { color: GRID } },
 } as const;
 
-export function timeAxis(timeline: Timeline, width: number): XAXisComponentOption {
-  const marks = new Map(ticks(timeline, (width * 0.8) / timeline.end).map((tick) => [tick.day, tick.label]));
+/** An axis with dates for labels. `place` says where a day of the timeline lies on it. */
+export function timeAxis(timeline: Timeline, width: number, place = (day: number) => day): XAXisComponentOption {
+  const marks = new Map(ticks(timeline, (width * 0.8) / timeline.end).map((tick) => [place(tick.day), tick.label]));
   const customValues = [...marks.keys()];
   return {
     type: "value",
     min: 0,
-    max: timeline.end,
+    max: Math.max(1, place(timeline.end)),
     axisLabel: { color: MUTED, customValues, hideOverlap: true, formatter: (day: number) => marks.get(day) ?? "" },
     axisTick: { show: true, customValues },
     axisLine: { show: true, lineStyle: { color: MUTED } },

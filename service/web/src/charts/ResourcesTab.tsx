@@ -1,6 +1,6 @@
 import type { EChartsOption } from "echarts";
 import { useState } from "preact/hooks";
-import { ACCENT, LIMIT } from "../plan/colours";
+import { LIMIT } from "../plan/colours";
 import type { Resource } from "../plan/data";
 import * as format from "../plan/format";
 import { greatest, runningTotal, sum } from "../plan/lists";
@@ -79,16 +79,13 @@ function histogram(plan: Plan, resource: Resource, width: number): EChartsOption
   const { timeline } = plan;
   const names = KINDS[resource.kind];
   const amounts = resource.kind === "consumable" ? runningTotal(resource.use) : resource.use;
-  // A step lasts until the next working day, so weekends do not break the histogram into teeth.
-  const steps = (values: number[]) => [
-    ...values.map((value, day) => [timeline.dayOf(day), value]),
-    [timeline.finish, values.at(-1)!],
-  ];
+  const steps = (values: number[]) => [...values, values.at(-1)!].map((value, day) => [day, value]);
   const limits = resource.limit && amounts.map((_, day) => limitOn(resource, day)!);
   const line = { type: "line", step: "end", symbol: "none", silent: true } as const;
   return {
     grid: MARGINS,
-    xAxis: timeAxis(timeline, width),
+    // Days off are left out, or weekends would break the histogram into teeth.
+    xAxis: timeAxis(timeline, width, (day) => timeline.workingDaysBefore(day)),
     yAxis: { ...AMOUNT_AXIS, splitNumber: 3, minInterval: resource.kind === "renewable" ? 1 : 0 },
     tooltip: axisTip((index) => {
       const day = Math.min(index, amounts.length - 1);
@@ -99,7 +96,7 @@ function histogram(plan: Plan, resource: Resource, width: number): EChartsOption
       );
     }),
     series: [
-      { ...line, data: steps(amounts), lineStyle: { width: 0, color: ACCENT }, areaStyle: { color: USE, opacity: 1 } },
+      { ...line, data: steps(amounts), lineStyle: { width: 0 }, areaStyle: { color: USE, opacity: 1 } },
       { ...line, data: limits ? steps(limits) : [], lineStyle: { width: 1.5, color: LIMIT, type: "dashed" } },
     ],
   };

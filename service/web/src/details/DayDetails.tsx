@@ -25,7 +25,7 @@ export function DayDetails({ plan, day, onActivity }: Props) {
   const { timeline, data } = plan;
   const finished = day >= timeline.finish;
 
-  const daysWorked = data.working_days.filter((each, index) => each <= day && index < data.duration).length;
+  const daysWorked = timeline.workingDaysBefore(day + 1);
   const spent = finished ? data.cost.total : sum(data.daily_cost.slice(0, daysWorked));
   const progress = timeline.isDayOff(day) ? "A day off" : `Working day ${daysWorked} of ${data.duration}`;
   return (

@@ -62,6 +62,7 @@ export interface Limit {
 export interface Ranking {
   reference: Outline;
   limits: Limit[];
+  together?: Pick<Limit, "verdict"> & { summary: string };
   notes: string[];
 }
 

@@ -5,6 +5,8 @@ import { type Problem, download } from "./api";
 import { useAction, useService } from "./hooks";
 import { Link } from "./routing";
 
+const FIRST_PROBLEMS = 3;
+
 export function Brand() {
   return (
     <Link href="/" class="brand" title="All plans">
@@ -30,11 +32,17 @@ export function Alert({ problem }: { problem?: Problem }) {
   useLayoutEffect(() => void box.current?.scrollIntoView({ block: "nearest" }), [problem?.message]);
   if (!problem) return null;
   const lines = problem.problems?.length ? problem.problems : [problem.message];
+  const rest = lines.slice(FIRST_PROBLEMS);
+  const paragraphs = (texts: string[]) => texts.map((text) => <p>{text}</p>);
   return (
     <div ref={box} class="alert" role="alert">
-      {lines.map((line) => (
-        <p key={line}>{line}</p>
-      ))}
+      {paragraphs(lines.slice(0, FIRST_PROBLEMS))}
+      {rest.length > 0 && (
+        <details>
+          <summary>And {rest.length} more</summary>
+          {paragraphs(rest)}
+        </details>
+      )}
     </div>
   );
 }

@@ -26,9 +26,11 @@ export function quantity(value: number, unit?: string): string {
   return unit === "piece" ? count(value, unit) : `${number(value)} ${unitName(unit)}`.trim();
 }
 
+export const sentence = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
+
 /** "cast_concrete" becomes "Cast concrete". */
 export function words(key: string): string {
-  return key.charAt(0).toUpperCase() + key.slice(1).replace(/[_-]/g, " ");
+  return sentence(key.replace(/[_-]/g, " "));
 }
 
 /** Dates are held as midnight UTC, so that no time zone moves them. */

@@ -29,6 +29,12 @@ export class Timeline {
     return this.workingDays[Math.min(workingDay, this.workingDays.length - 1)];
   }
 
+  /** How many working days lie before a day. */
+  workingDaysBefore(day: number): number {
+    const later = this.workingDays.findIndex((each) => each >= day);
+    return Math.min(later < 0 ? Infinity : later, this.workingDays.length - 1);
+  }
+
   isDayOff(day: number): boolean {
     return day < this.finish && day > this.workingDays[0] && !this.working.has(day);
   }

@@ -91,7 +91,7 @@ function sectionsOf(plan: Plan): Section[] {
       findings: [...groupBy(skipped, (each) => each.reason)].map(([reason, members]) => ({
         key: `skipped-${reason}`,
         name: "Not measured",
-        text: reason.charAt(0).toUpperCase() + reason.slice(1),
+        text: format.sentence(reason),
         note: unique(members.map((each) => each.ifc_class)).join(", "),
         globalIds: members.map((each) => each.global_id),
         portions: [],

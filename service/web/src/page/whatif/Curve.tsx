@@ -16,19 +16,25 @@ export function Curve({ job, plan, curve }: { job: PlanJob; plan: Plan; curve: T
   const adopt = (point: number) => void creation.start(`${planPath(job.id)}/curve/adopt`, { point });
   return (
     <>
-      <Legend
-        entries={[
-          ["Other plans: click one to adopt it", ACCENT],
-          ["This plan", SELECTED],
-        ]}
-      />
-      <Chart
-        class="curve"
-        label="Cost against duration. The table below has the same points."
-        option={() => chartOf(plan, options)}
-        inputs={[curve]}
-        onClick={(event) => adopt(event.dataIndex)}
-      />
+      {options.length === 1 ? (
+        <p class="answer">There is nothing to trade: the fastest plan that was found is also the cheapest.</p>
+      ) : (
+        <>
+          <Legend
+            entries={[
+              ["Other plans: click one to adopt it", ACCENT],
+              ["This plan", SELECTED],
+            ]}
+          />
+          <Chart
+            class="curve"
+            label="Cost against duration. The table below has the same points."
+            option={() => chartOf(plan, options)}
+            inputs={[curve]}
+            onClick={(event) => adopt(event.dataIndex)}
+          />
+        </>
+      )}
       <Alert problem={creation.problem} />
       <Table
         label="Points of the curve"
@@ -47,7 +53,7 @@ export function Curve({ job, plan, curve }: { job: PlanJob; plan: Plan; curve: T
           },
           {
             title: "Against this plan: methods and peak crews",
-            cell: (each) => [each.summary, <small>{differences(plan, each)}</small>],
+            cell: (each) => [format.sentence(each.summary), <small>{differences(plan, each)}</small>],
           },
           {
             title: "",
@@ -64,7 +70,6 @@ export function Curve({ job, plan, curve }: { job: PlanJob; plan: Plan; curve: T
         ]}
       />
       <p class="hint">
-        {options.length === 1 && "The fastest plan that was found is also the cheapest. "}
         {complete
           ? "It is proven that no point is missing or can be bettered."
           : "A longer search may find better points."}
@@ -78,7 +83,7 @@ function differences(plan: Plan, { methods, crews }: Option): string {
     ...methods.map((each) => `${plan.methodName(each.before)} → ${plan.methodName(each.after)} (${each.activities})`),
     ...crews
       .filter((each) => each.peak_before !== each.peak_after)
-      .map((each) => `${each.name} ${each.peak_before} → ${each.peak_after}`),
+      .map((each) => `${each.name} ${each.peak_before}\u00a0→\u00a0${each.peak_after}`),
   ];
   return changes.join("; ");
 }

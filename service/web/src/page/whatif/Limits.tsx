@@ -11,7 +11,7 @@ const VERDICTS: Record<Limit["verdict"], string> = {
   untried: "No time to try",
 };
 
-const saves = ({ verdict }: Limit) => verdict === "proven" || verdict === "likely";
+const saves = ({ verdict }: Pick<Limit, "verdict">) => verdict === "proven" || verdict === "likely";
 const easing = (limit: Limit) => format.unitName(limit.easing);
 
 function cost({ cost_saved }: Limit): string {
@@ -19,14 +19,17 @@ function cost({ cost_saved }: Limit): string {
 }
 
 /** The limits whose easing saves time or money, and the others folded away. */
-export function Limits({ plan, ranking: { limits, notes, reference } }: { plan: Plan; ranking: Ranking }) {
+export function Limits({ plan, ranking: { limits, together, notes, reference } }: { plan: Plan; ranking: Ranking }) {
   const [savings, others] = [limits.filter(saves), limits.filter((limit) => !saves(limit))];
   return (
     <>
-      {savings.length === 0 ? (
-        <p>
-          <b>No single limit was found to hold the plan back.</b>
+      {together && saves(together) && (
+        <p class="answer">
+          {format.unitName(together.summary)} <small>({VERDICTS[together.verdict].toLowerCase()})</small>
         </p>
+      )}
+      {savings.length === 0 ? (
+        <p class={together && saves(together) ? "" : "answer"}>No limit was found to hold the plan back on its own.</p>
       ) : (
         <Table
           label="Savings"

@@ -65,11 +65,10 @@ def least_unevenness(problem: Problem, scope: Scope, trade: int) -> Fraction:
         return Fraction(0)
     busy = min(busy, int(can_work.sum()))
     # The index rises and then falls with both the work and the duration, so it is least at an end of their ranges.
-    return min(
-        Fraction(2 * total * max(0, days - min(Fraction(total, min(crews)), Fraction(busy))), days**2)
-        for total in (least, most)
-        for days in (scope.shortest, scope.longest)
-    )
+    corners = [(total, days) for total in (least, most) for days in (scope.shortest, scope.longest)]
+    by_days = min(Fraction(2 * total * (days - busy), days**2) for total, days in corners)
+    by_crew = min(2 * total * (days - Fraction(total, min(crews))) / days**2 for total, days in corners)
+    return max(by_days, by_crew, Fraction(0))
 
 
 def _days_needed(limit: Limit, heads: Ints, tails: Ints, work: Ints) -> int:

@@ -194,8 +194,8 @@ class Network:
 
     def _horizon(self, project: Project) -> int:
         """If any schedule exists, one that is best in duration and in cost ends by this day."""
-        days = self.last_date + sum(self.longest)
-        days += sum(max(0, *(arc.lag + arc.elapsed for arc in arcs)) for arcs in self.leaving if arcs)
+        waits = [max([0, *(arc.lag + arc.elapsed for arc in arcs)]) for arcs in self.leaving]
+        days = self.last_date + sum(max(waits[2 * j], most + waits[2 * j + 1]) for j, most in enumerate(self.longest))
         if (calendar := project.calendar) and (limited := sum(a.elapsed and a.lag <= 0 for a in self.arcs)):
             # A maximum lag in calendar days may have to wait for the right weekday, or for the end of a break.
             special = [*calendar.holidays, *calendar.extra_working_days, *(s.last for s in calendar.shutdowns)]

@@ -112,6 +112,11 @@ class Problem:
         return np.array([arc[:4] for arc in self.network.arcs], np.int64).reshape(-1, 4).T
 
     @cached_property
+    def loose_pairs(self) -> Ints:
+        """As two rows, the activities at the ends of the arcs that a list need not follow, such as maximum lags."""
+        return self.arc_table[:2, ~np.array(self.network.ordering, bool)] >> 1
+
+    @cached_property
     def group_leader(self) -> Ints:
         """For each activity, the first of its method group, or itself."""
         leader = np.arange(self.size)

@@ -64,19 +64,19 @@ class Solution:
         return placements
 
     @cached_property
-    def _events(self) -> Ints:
+    def events(self) -> Ints:
         return np.column_stack((self.start, self.finish)).ravel()
 
     def _keeps_dates(self) -> bool:
         network = self.problem.network
         if network.deadline is not None and self.duration > network.deadline:
             return False
-        return bool((self._events >= network.not_before).all() and (self._events <= network.not_after).all())
+        return bool((self.events >= network.not_before).all() and (self.events <= network.not_after).all())
 
     def _keeps_links(self) -> bool:
         network = self.problem.network
         source, target, lag, elapsed = self.problem.arc_table
-        lags = self._events[target] - self._events[source]
+        lags = self.events[target] - self.events[source]
         if network.has_calendar:
             dates = np.array(network.clock.dates(self.duration + 1)[: self.duration + 1])
             evening = np.where(self.finish > self.start, dates[self.finish - 1] + 1, dates[self.start])

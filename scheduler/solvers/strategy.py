@@ -68,7 +68,7 @@ class Strategy:
         """Search until there is a valid schedule, or a proof that there is none."""
         stage = stage._replace(ends_at_first=True)
         if self.problem.size <= _PROVABLE:
-            exact.find_any(stage.part(0.3, 3 if self.problem.size <= _SMALL else 0.3), self.threads)
+            exact.find_any(stage.part(0.6) if self.problem.size <= _SMALL else stage.part(0.1, 0.3), self.threads)
         if not stage.is_over and self._wait_for(stage.part(0.3), "anneal"):
             self._together(stage.part(0.15), self._tune)
             if self._draft is not None:

@@ -1,178 +1,143 @@
-"""Improving a large project by sweeping through it, one short stretch of the list at a time.
+"""Improving a large project one short stretch of its list at a time, so that the effort grows only with its size.
 
-The guide is the current schedule with all work as late as it can be. Each stretch is annealed to get through its
-work sooner than the guide does. Then its first third is settled, and the next stretch begins there. The time that
-this takes grows only in step with the size of the project.
+The guide is the current schedule with all work as late as it can be. A stretch is annealed to get through its work
+sooner than the guide does. A sweep then settles the first third of the stretch and begins the next one there, from
+one end of the project to the other. A patch reworks a single stretch and leaves the rest of the list as it is.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from scheduler.solvers import compiled
-from scheduler.solvers.kernels.annealing import Heat, Notes
-from scheduler.solvers.kernels.placing import IMPOSSIBLE, NO_DAY, Draft
 from scheduler.solvers.listing import Listed
 from scheduler.solvers.polish import latest_version
 from scheduler.solvers.problem import Floats
 from scheduler.solvers.run import COST, Stage
-from scheduler.solvers.sequencing import sequence, with_prompt_releases
 from scheduler.solvers.solution import Solution
+from scheduler.solvers.stretches import Annealer, Pace, Style
 from scheduler.solvers.tables import Layout
 
-_TRIES = 4
-_SECONDS_A_PLACING = 1.3e-7
-_LONGEST_CALL = 0.25
-
-
-class Style(NamedTuple):
-    """The settings of one sweep. They are drawn afresh each time, since no one set suits every project."""
-
-    width: int
-    hot: float
-    softness: float
-    thrift: float  # what the price of resources counts for
+# Patches get this share of the time in a project of up to `_PATCHED` activities, and less in a larger one.
+_PATCH_SHARE, _PATCHED = 0.45, 300
+_PATCH_SECONDS = 4e-6  # for each activity of the stretch, squared
+_PATCH_HEAT = 0.35  # in days: a patch that is this much worse is kept one time in three
 
 
 class Sweeper:
-    """One thread's sweeps. `day_price` is what a day is worth in cost. A deadline that binds drives it up."""
+    """One thread's sweeps and patches. `day_price` is what a day is worth in cost. A binding deadline drives it up."""
 
     def __init__(self, layouts: list[Layout], price: Floats, random: np.random.Generator) -> None:
         self.layouts, self.problem, self.price, self.random = layouts, layouts[0].problem, price, random
         problem = self.problem
-        self.least_day_price = max(float(problem.day_cost), 1e-3 * problem.cost.mean(), 1e-3)
-        self.day_price = self.least_day_price
-        self._came_mirrored: Solution | None = None
-        self._seconds_a_placing = _SECONDS_A_PLACING
-        self._loose = problem.arc_table[:2, ~np.array(problem.network.ordering, bool)] >> 1
+        self.day_price = max(float(problem.day_cost), 1e-3 * problem.cost.mean(), 1e-3)
+        self._day_prices = (self.day_price, self.day_price + 1e3 * problem.cost.max())
+        self._pace = Pace()
+        self._is_late: Solution | None = None  # a schedule that was made from its end, and so is its own guide
 
     def improve(self, stage: Stage, current: Listed) -> Listed:
-        """Go on from each sweep's result even if it is a little worse, but never stray far from the best."""
-        run, length = stage.run, stage.left
-        seconds = min(length / 6, max(length / 40, 1.2e-3 * self.problem.size))
-        count = 0
-        while not stage.is_over:
-            if run.best is not None and (current.faults or self._has_strayed(stage, current.solution)):
-                current = Listed(run.best, 0)
-            is_mirrored = len(self.layouts) > 1 and count % 2 == 0
-            part = stage.part(1, seconds if stage.left > 1.5 * seconds else math.inf)
-            if swept := self._sweep(part, current, is_mirrored):
-                run.offer(swept.solution)
+        """Go on from each result even if it is a little worse, but never stray far from the best."""
+        size = self.problem.size
+        sweeping = stage.part(1 - _PATCH_SHARE * min(1, _PATCHED / size))
+        seconds = min(sweeping.left / 6, max(sweeping.left / 40, 1.2e-3 * size))
+        while not sweeping.is_over:
+            current = self._resume(stage, current, 0.004 * current.solution.duration + 0.3)
+            part = sweeping.part(1, seconds if sweeping.left > 1.5 * seconds else math.inf)
+            if swept := self._sweep(part, current):
+                stage.run.offer(swept.solution)
                 current = swept if swept.faults <= current.faults else current
-            run.timer.charge(2e-5 * self.problem.size + 1e-3)
-            count += 1
+        current = self._resume(stage, current, 0)
+        while not stage.is_over:
+            if patched := self._patch(stage, current):
+                stage.run.offer(patched.solution)
+                rise = self._days(stage, patched.solution) - self._days(stage, current.solution)
+                if (patched.faults, rise) <= (current.faults, self.random.exponential(_PATCH_HEAT)):
+                    current = patched
+            current = self._resume(stage, current, 1, 1)
         return current
 
-    def _has_strayed(self, stage: Stage, solution: Solution) -> bool:
-        best = stage.run.best
-        assert best is not None
-        allowance = self.random.exponential(0.004 * best.duration + 0.3)
-        if self._minds_cost(stage):
-            return (
-                solution.cost - best.cost + self.day_price * max(0, solution.duration - stage.run.last_day)
-                > allowance * self.day_price
-            )
-        return solution.duration - best.duration > allowance
+    def _resume(self, stage: Stage, current: Listed, typical: float, least: float = 0) -> Listed:
+        """Back to the best schedule of all threads, if this one is behind it by more than a random allowance."""
+        if (best := stage.run.best) is None:
+            return current
+        behind = self._days(stage, current.solution) - self._days(stage, best)
+        return Listed(best, 0) if current.faults or behind > least + self.random.exponential(typical) else current
 
-    def _minds_cost(self, stage: Stage) -> bool:
-        return stage.run.best is not None and COST in (*stage.run.before(stage.goal), stage.goal)
+    def _days(self, stage: Stage, solution: Solution) -> float:
+        """How good a schedule is, in days."""
+        if not _minds_cost(stage):
+            return solution.duration
+        return solution.cost / self.day_price + 2 * max(0, solution.duration - stage.run.last_day)
 
-    def _style(self, solution: Solution) -> Style:
+    def _sweep(self, stage: Stage, current: Listed) -> Listed | None:
+        size, style = self.problem.size, self._style(current.solution, is_patch=False)
+        annealer = self._annealer(stage, current, style)
+        while (first := annealer.settled) < size:
+            end = annealer.cut(first + style.width)
+            end = size if size - end < style.width // 3 else end
+            softness = style.softness * min(1.0, 0.2 + (size - end) / style.width / 3)
+            seconds = stage.left / (1 + 3 * (size - end) / style.width)
+            duration = annealer.anneal(end, softness, seconds, self.day_price if _minds_cost(stage) else None)
+            if duration is None or not annealer.settle(
+                size if end == size else min(end, annealer.cut(first + style.width // 3))
+            ):
+                return None
+            self._steer(stage, duration, 0.15)
+        return self._finish(annealer)
+
+    def _patch(self, stage: Stage, current: Listed) -> Listed | None:
+        size, style = self.problem.size, self._style(current.solution, is_patch=True)
+        annealer = self._annealer(stage, current, style)
+        first = int(np.clip(self.random.integers(-style.width // 2, size), 0, max(size - style.width, 0)))
+        if not annealer.settle(min(annealer.cut(first), size - 1)):
+            return None
+        end, seconds = annealer.cut(annealer.settled + style.width), _PATCH_SECONDS * style.width**2 + 5e-6 * size
+        day_price = self.day_price if _minds_cost(stage) else None
+        if annealer.anneal(end, style.softness, seconds, day_price, must_join=True) is None or not annealer.settle(
+            size
+        ):
+            return None
+        patched = self._finish(annealer)
+        self._steer(stage, patched.solution.duration, 0.05)
+        return patched
+
+    def _steer(self, stage: Stage, duration: int, rate: float) -> None:
+        if _minds_cost(stage):
+            overrun = min(max(duration - stage.run.last_day, -1), 2)
+            self.day_price = float(np.clip(self.day_price * math.exp(rate * overrun), *self._day_prices))
+
+    def _annealer(self, stage: Stage, current: Listed, style: Style) -> Annealer:
+        """Where time can be run backwards, every other turn does so."""
+        guide = solution = current.solution
+        is_mirrored = len(self.layouts) > 1 and solution is not self._is_late
+        if is_mirrored:
+            guide = solution.mirrored()
+        elif solution is not self._is_late and not current.faults and self._can_justify(stage):
+            guide = latest_version(self.layouts[0], solution, stage.run.reference)
+        layout, seed = self.layouts[is_mirrored], int(self.random.integers(2**31))
+        return Annealer(stage, layout, is_mirrored, guide, solution, self.price, style, self._pace, seed)
+
+    def _can_justify(self, stage: Stage) -> bool:
+        return stage.run.timer.repeatable or compiled.is_ready("polish")
+
+    def _finish(self, annealer: Annealer) -> Listed:
+        result = annealer.result()
+        if annealer.is_mirrored:
+            self._is_late = result.solution
+        return result
+
+    def _style(self, solution: Solution, is_patch: bool) -> Style:
+        """Drawn afresh each time, since no one set suits every project."""
         draw, worked = self.random.choice, int((solution.finish - solution.start).sum())
         at_once, typical = worked / max(solution.duration, 1), max(worked / self.problem.size, 1)
         return Style(
-            width=int(np.clip(draw([3, 4, 6]) * at_once, draw([16, 24, 32]), 100)),
-            hot=draw([0.006, 0.012, 0.03]) * typical,
-            softness=draw([0.4, 1, 1.6, 2.2]) * typical,
+            width=int(np.clip(draw([3, 4, 6]) * at_once, draw([24, 32, 48] if is_patch else [20, 26, 32]), 100)),
+            hot=draw([0.012, 0.03, 0.06] if is_patch else [0.006, 0.012, 0.02]) * typical,
+            softness=draw([0.15, 0.3] if is_patch else [0.5, 1, 1.6, 2.2]) * typical,
             thrift=draw([0.01, 0.03, 0.06]),
+            leniency=0 if is_patch else draw([0, 2, 4]),
         )
 
-    def _guide(self, stage: Stage, current: Listed, is_mirrored: bool) -> Solution:
-        solution = current.solution
-        if is_mirrored:
-            return solution.mirrored()
-        if len(self.layouts) > 1 and self._came_mirrored is solution:
-            return solution
-        return solution if current.faults else latest_version(self.layouts[0], solution, stage.run.reference)
 
-    def _sweep(self, stage: Stage, current: Listed, is_mirrored: bool) -> Listed | None:
-        problem, layout, size = self.problem, self.layouts[is_mirrored], self.problem.size
-        guide, style = self._guide(stage, current, is_mirrored), self._style(current.solution)
-        if is_mirrored:
-            order = sequence(problem, -guide.start - 1e-6 * guide.finish, guide.mode)[::-1]
-        else:
-            priority = with_prompt_releases(problem, guide.start + 1e-6 * guide.finish, current.solution.start)
-            order = sequence(problem, priority, guide.mode)
-        draft, base, site = layout.draft(order, guide.mode), layout.empty_site(), layout.empty_site()
-        states, kept = np.zeros((2, size, 3), np.int64)
-        notes = Notes(
-            states, kept, np.zeros(len(self.price)), 100 / problem.budget_step, self.random.integers(2**31, size=1)
-        )
-        minds_cost, timer = self._minds_cost(stage), stage.run.timer
-        draft.price[:], notes.charge[:] = self.price, style.thrift * self.price
-        is_new = np.isin(problem.method, problem.method[guide.mode], invert=True)
-        costs = problem.cost + problem.setup[problem.method] * is_new
-        first, broken = 0, 0
-        while first < size:
-            end = self._cut(draft, first + style.width, style.width)
-            end = size if size - end < style.width // 3 else end
-            stretch = draft.order[first:end]
-            cut = guide.start[order[end]] if end < size else guide.duration
-            draft.rows["due"][stretch] = np.maximum(guide.finish[stretch], cut)
-            if minds_cost:
-                modes = np.concatenate([problem.modes_of(j) for j in stretch])
-                notes.charge[modes] = costs[modes] / self.day_price
-            is_looped = bool(np.isin(self._loose, stretch).any()) if self._loose.size else False
-            placings = _TRIES * (end - first) ** 2 / (1 if is_looped else 2)
-            seconds = min(stage.left / (1 + 3 * (size - end) / style.width), _LONGEST_CALL)
-            passes = max(1, int(seconds / self._seconds_a_placing / placings))
-            softness = style.softness * min(1.0, 0.2 + (size - end) / style.width / 3)
-            heat = Heat(
-                first,
-                end,
-                passes,
-                _TRIES * (not stage.is_over),
-                10,
-                style.hot,
-                style.hot / 5,
-                softness,
-                0.6,
-                0.15,
-                end == size,
-                float(minds_cost),
-            )
-            began = timer.now()
-            lateness = compiled.kernel("anneal")(layout.tables, base, site, draft, notes, heat, is_looped)
-            timer.charge(_SECONDS_A_PLACING * passes * placings)
-            if lateness == NO_DAY:
-                return None
-            self._seconds_a_placing += 0.3 * ((timer.now() - began) / passes / placings - self._seconds_a_placing)
-            if minds_cost:
-                overrun = guide.duration + lateness - stage.run.last_day
-                self.day_price = float(
-                    np.clip(
-                        self.day_price * math.exp(0.15 * np.clip(overrun, -1, 2)),
-                        self.least_day_price,
-                        1e3 * problem.cost.max() + self.least_day_price,
-                    )
-                )
-            settled = size if end == size else min(end, self._cut(draft, first + style.width // 3, style.width))
-            outcome = compiled.kernel("schedule_list")(layout.tables, base, draft, first, settled, 1.0, 1e9, math.inf)
-            if outcome.pressure >= IMPOSSIBLE:
-                return None
-            first, broken = settled, broken + outcome.broken
-        swept = Solution(problem, draft.rows["start"], draft.rows["mode"])
-        swept = swept.mirrored() if is_mirrored else swept
-        self._came_mirrored = swept if is_mirrored else None
-        return Listed(swept, broken + problem.overdraft(swept.mode))
-
-    def _cut(self, draft: Draft, position: int, reach: int) -> int:
-        """The first position from this one that does not part two activities tied by a maximum lag, if one is near."""
-        if self._loose.size:
-            early, late = np.sort(draft.rows["place"][self._loose], axis=0)
-            cut = position
-            while (tied := late[(early < cut) & (late >= cut)]).size and cut <= position + reach:
-                cut = int(tied.max()) + 1
-            position = cut if cut <= position + reach else position
-        return min(position, self.problem.size)
+def _minds_cost(stage: Stage) -> bool:
+    return stage.run.best is not None and COST in (*stage.run.before(stage.goal), stage.goal)

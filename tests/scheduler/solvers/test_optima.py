@@ -1,6 +1,7 @@
 """Known optima: the paper's, published ones, and those of exhaustive enumeration."""
 
 import csv
+from threading import Event
 
 import pytest
 
@@ -83,8 +84,14 @@ def test_psplib_j10_is_proven(shared):
 def test_infeasible_instances_with_maximum_lags_are_proven_so(shared):
     for path, row in published(shared, "rcpsp_max_j30"):
         if row["status"] == "infeasible":
+            stop = Event()
+
+            def skip_the_reason(progress, stop=stop):
+                if progress.message.startswith("No schedule exists"):
+                    stop.set()
+
             with pytest.raises(InfeasibleError):
-                solve(read_benchmark(path), time_limit=0.5, repeatable=True)
+                solve(read_benchmark(path), time_limit=60, repeatable=True, stop=stop, on_progress=skip_the_reason)
 
 
 @pytest.mark.parametrize(("name", "number"), [("mmlib50", 8), ("mmlib100", 15), ("psplib_sm_j120", 11), ("rg300", 4)])

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from functools import cached_property
+from itertools import chain
 from typing import TypeVar
 
 import ifcopenshell
@@ -22,10 +23,10 @@ class Relations:
     def whole_of(self) -> dict[int, Entity]:
         """The element that each element is part of. Following it always comes to an end, even in a faulty file."""
         wholes: dict[int, Entity] = {}
-        for relation in (*self._ifc.by_type("IfcRelAggregates"), *self._ifc.by_type("IfcRelNests")):
+        for relation in chain(*map(self._ifc.by_type, ("IfcRelAggregates", "IfcRelNests", "IfcRelProjectsElement"))):
             whole = one(relation, 4)
             if whole is not None and whole.is_a("IfcElement"):
-                above = {whole.id(), *(entity.id() for entity in _chain(wholes, whole))}
+                above = {whole.id(), *(entity.id() for entity in _above(wholes, whole))}
                 for part in many(relation, 5):
                     if part.is_a("IfcElement") and part.id() not in above:
                         wholes.setdefault(part.id(), whole)
@@ -41,7 +42,7 @@ class Relations:
 
     def wholes(self, element: Entity) -> list[Entity]:
         """All that an element is part of, the nearest first."""
-        return list(_chain(self.whole_of, element))
+        return list(_above(self.whole_of, element))
 
     @cached_property
     def type_of(self) -> dict[int, Entity]:
@@ -88,6 +89,6 @@ class Relations:
         return dict(related)
 
 
-def _chain(wholes: dict[int, Entity], element: Entity) -> Iterator[Entity]:
+def _above(wholes: dict[int, Entity], element: Entity) -> Iterator[Entity]:
     while (element := wholes.get(element.id())) is not None:
         yield element

@@ -130,6 +130,15 @@ def test_a_proxy_is_known_by_its_category_or_its_drawing_layer(tmp_path):
     assert {row.kind for row in classified(tmp_path, drawing).values()} == {"column", "foundation"}
 
 
+def test_a_corbel_is_of_its_walls_concrete(tmp_path):
+    drawing = Drawing()
+    wall = drawing.box("IfcWall", "wall", (0, 0, 0), (5, 0.2, 3))
+    corbel = drawing.box("IfcProjectionElement", "corbel", (1, 0.2, 2), (1.5, 0.7, 2.2), material=None)
+    drawing.root("IfcRelProjectsElement", RelatingElement=wall, RelatedFeatureElement=corbel)
+    rows = [(row.kind, row.material, row.volume) for row in drawing.measure(tmp_path).elements]
+    assert rows == [("wall", CAST, pytest.approx(3)), ("wall", CAST, pytest.approx(0.05))]
+
+
 def test_a_row_says_what_decided_it(tmp_path):
     row = single(tmp_path, "IfcSlab", "Zapata Z1", PAD, "HA-25")
     assert row.decided_by == "Kind: 'zapata' in the name of this IfcSlab. Material: material 'HA-25'."

@@ -4,7 +4,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,7 +37,7 @@ class Meshes:
         origin = np.median(vertices, axis=0).round() if len(vertices) else np.zeros(3)
         return cls(
             ids=list(meshes),
-            origin=origin,
+            origin=origin.astype(np.float64),
             vertices=(vertices - origin).astype(np.float32),
             faces=faces.astype(np.uint32),
             vertex_starts=np.cumsum([0, *(len(v) for v, _ in meshes.values())]),
@@ -52,7 +52,8 @@ class Meshes:
 
     def save(self, path: StrPath) -> None:
         with replacing(path) as draft, draft.open("wb") as file:
-            np.savez(file, **(vars(self) | {"ids": np.array(self.ids, dtype=np.str_)}))
+            arrays: dict[str, Any] = vars(self) | {"ids": np.array(self.ids, dtype=np.str_)}
+            np.savez(file, **arrays)
 
     @classmethod
     def load(cls, path: StrPath) -> Self:

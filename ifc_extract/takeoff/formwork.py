@@ -133,7 +133,7 @@ class _Covers:
         rest = np.flatnonzero(counts & ~alone)
         rectangles = np.hstack([cover.low, cover.high])[:, (0, 1, 2, 1, 2, 3, 0, 3)].reshape(-1, 4, 2)
         for number, places in groups(facet[rest]):
-            outlines = []
+            outlines: list[Floats] = []
             for row in rest[places].tolist():
                 outlines += [rectangles[row]] if is_plain[row] else self._outlines(cover, row)
             area[number] = (self._section(number) - CrossSection(outlines)).area()

@@ -56,7 +56,7 @@ def _strays(pieces: Sequence[Piece]) -> list[Piece]:
         return []
     centres = boxes_of(pieces).centre
     distances = np.linalg.norm(centres - np.median(centres, axis=0), axis=1)
-    return [pieces[i] for i in np.flatnonzero(distances > 5 * np.quantile(distances, 0.8) + _STRAY)]
+    return [pieces[i] for i in np.flatnonzero(distances > 5 * np.quantile(distances, 0.8) + _STRAY).tolist()]
 
 
 def doubt_units(elements: Sequence[Element]) -> list[Finding]:

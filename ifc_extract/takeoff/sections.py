@@ -48,7 +48,7 @@ def _summed(rectangles: list[Integers], triangles: list[Floats], corner: Floats,
         return point
 
     start, end = crossing(is_above & ~is_next_above), crossing(~is_above & is_next_above)
-    return np.bincount(rectangle[rows], _swept(start, end, size[rectangle[rows]]), len(corner))
+    return np.bincount(rectangle[rows], _swept(start, end, size[rectangle[rows]]), len(corner)).astype(float)
 
 
 def _swept(start: Floats, end: Floats, size: Floats) -> Floats:

@@ -14,6 +14,8 @@ from ifc_extract.takeoff.meshing.mesher import DAMAGE
 from ifc_extract.takeoff.reading import Model
 from ifc_extract.takeoff.reading.units import unit_scale
 
+_SAME_SITE = 1000.0  # metres
+
 
 def map_conversion(model: Model) -> Floats:
     """The matrix from a file's coordinates to the map's, in metres. The map's slight change of scale is left out."""
@@ -36,7 +38,7 @@ def bring_together(
     findings = []
     (first_name, first), reference = next(iter(files.items())), conversions[0]
     for (name, file), conversion in zip(files.items(), conversions, strict=True):
-        matrix = np.linalg.solve(reference, conversion)
+        matrix = np.linalg.solve(reference, conversion).astype(np.float64)
         if not np.allclose(matrix, np.eye(4), atol=1e-4) and _fits_better(file, first, matrix):
             _move(file, matrix)
             message = f"Its map conversion differs from that of {first_name}, and was used to bring the two together."
@@ -58,8 +60,8 @@ def _fits_better(file: Collected, first: Collected, matrix: Floats) -> bool:
     if not all(bodies):
         return False
     own, theirs = (np.median(Boxes.around(each).centre, axis=0) for each in bodies)
-    before, after = (np.linalg.norm(middle - theirs) for middle in (own, matrix[:3, :3] @ own + matrix[:3, 3]))
-    return bool(after < max(before, 1000))
+    before, after = (math.dist(middle, theirs) for middle in (own, matrix[:3, :3] @ own + matrix[:3, 3]))
+    return after < max(before, _SAME_SITE)
 
 
 def _move(file: Collected, matrix: Floats) -> None:

@@ -34,7 +34,7 @@ def mark_at_grade(pieces: Sequence[Piece], ground: float) -> None:
     at_grade = is_footing | (underside <= ground + _ABOVE_GROUND)
     asked = np.flatnonzero(at_grade & ~is_footing & of_kind(pieces, STRUCTURE))
     plans = shapely.polygons(boxes.plan_corners)
-    is_deck, is_raft, is_standing = (of_kind(pieces, kinds) for kinds in (DECKS, {"foundation"}, STANDING))
+    is_deck, is_raft, is_standing = of_kind(pieces, DECKS), of_kind(pieces, {"foundation"}), of_kind(pieces, STANDING)
 
     for height in np.unique(underside[asked].round(1)).tolist():
         members = asked[underside[asked].round(1) == height]

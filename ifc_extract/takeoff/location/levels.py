@@ -77,7 +77,7 @@ def floor_plan(pieces: Sequence[Piece]) -> shapely.Geometry:
     is_stray = distances > 3 * np.quantile(distances, 0.8) + _STRAY
     outline = shapely.convex_hull(shapely.linestrings(boxes.plan_corners[~is_stray].reshape(-1, 2)))
     decks = [piece for piece in frame if piece.kind in DECKS or piece.kind == "foundation"]
-    floor = shapely.union_all(footprints(decks), grid_size=0.001).simplify(0.01)
+    floor = shapely.union_all(footprints(decks)).simplify(0.01)
     return floor if floor.area > 0.3 * outline.area else outline
 
 

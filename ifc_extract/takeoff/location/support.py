@@ -93,18 +93,21 @@ class _Contacts:
         by_structure = is_lower & (stands_on | (is_earlier & (is_set_in | frames_into)))
         by_structure |= is_lower & is_earlier & self._over & of_kind(pieces, {"foundation"})[a] & is_standing[b]
         is_fixed_to = np.where(self.is_structure[b], stands_on | is_earlier, stands_on & is_lower)
-        return np.where(self.is_structure[a], by_structure, is_fixed_to)
+        carried: Flags = np.where(self.is_structure[a], by_structure, is_fixed_to)
+        return carried
 
     def hovering(self, is_unsupported: Flags) -> Flags:
         """Whether the first, which touches no support, is a little above the second."""
-        return is_unsupported[self.one] & self.is_structure[self.other] & self._over & (self._drop > 0)
+        hovers: Flags = is_unsupported[self.one] & self.is_structure[self.other] & self._over & (self._drop > 0)
+        return hovers
 
     def is_across_joint(self, carried: Flags) -> Flags:
         """Whether the two only meet at the edge of a zone, where each side has its own supports."""
         zones = np.unique([piece.zone for piece in self._pieces], return_inverse=True)[1]
         is_apart = zones[self.one] != zones[self.other]
         has_own = np.bincount(self.one[carried & ~is_apart], minlength=len(zones)) > 0
-        return is_apart & ~self._over & (has_own & of_material(self._pieces, {"cast_concrete"}))[self.one]
+        is_across: Flags = is_apart & ~self._over & (has_own & of_material(self._pieces, {"cast_concrete"}))[self.one]
+        return is_across
 
     def is_infill(self, carried: Flags) -> Flags:
         """Whether the second is a wall that only fills a frame, and so does not carry the first although they touch.
@@ -132,7 +135,8 @@ class _Contacts:
                 within[members] = shapely.contains_xy(frame, self._boxes.centre[members, :2])
                 # Without columns, walls inside a concrete cellar carry its roof unless the model denies it.
                 within[members] &= is_denied[members] | ((is_column & is_here).sum() >= 4)
-        return suspect & within[b]
+        is_infill: Flags = suspect & within[b]
+        return is_infill
 
 
 def _hang(pieces: Sequence[Piece], one: Integers, other: Integers) -> None:

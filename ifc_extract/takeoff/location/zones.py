@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import shapely
-from manifold3d import CrossSection
+from manifold3d import CrossSection, Manifold
 
 from ifc_extract.takeoff.arrays import Floats
 from ifc_extract.takeoff.body import Body
@@ -82,15 +82,18 @@ def _by_polygons(pieces: list[Piece], zones: Zones) -> list[Piece]:
     own = shapely.buffer(shapes, _LEAST_RUN, join_style="mitre")[nearest]
     crossing = np.flatnonzero(of_kind(pieces, FRAME) & ~shapely.covers(own, rectangles)).tolist()
     plans = footprints([pieces[i] for i in crossing])
-    overlaps = shapely.area(shapely.intersection(plans[:, None], shapes)).round(4)
+    overlaps = np.zeros((len(plans), len(shapes)))
+    plan, zone = shapely.STRtree(shapes).query(plans, "intersects")
+    overlaps[plan, zone] = shapely.area(shapely.intersection(plans[plan], shapes[zone])).round(4)
+    prisms = [_prism(shape, boxes.low[:, 2].min() - 1, boxes.high[:, 2].max() + 1) for shape in shapes]
     parts = {}
     for i, areas, plan_area in zip(crossing, overlaps, shapely.area(plans), strict=True):
         if areas.any():
             least = min(_LEAST_POUR, _LEAST_RUN * plan_area / max(boxes.plan_size[i, 0], _LEAST_RUN))
             pieces[i].zone = names[areas.argmax()]
-            others = {name: zones[name] for name, area in zip(names, areas, strict=True) if area >= least > 0}
+            others = {names[k]: prisms[k] for k in np.flatnonzero(areas >= max(least, 1e-4))}
             if _has_joints(pieces[i], boxes.plan_size[i, 0]):
-                parts[i] = _split(pieces[i], others, boxes.low[i, 2], boxes.height[i])
+                parts[i] = _split(pieces[i], others)
     return [part for i, piece in enumerate(pieces) for part in parts.get(i, [piece])]
 
 
@@ -101,13 +104,17 @@ def _has_joints(piece: Piece, length: float) -> bool:
     return length > (_LONG_WALL if piece.material == "masonry" else _LARGEST_PAD if piece.kind == "foundation" else 0)
 
 
-def _split(piece: Piece, zones: Zones, bottom: float, height: float) -> list[Piece]:
+def _prism(zone: shapely.Geometry, bottom: float, top: float) -> Manifold:
+    outline = CrossSection.even_odd([shapely.get_coordinates(zone.exterior)])
+    return prism_of(outline, top - bottom).translate((0, 0, bottom))
+
+
+def _split(piece: Piece, zones: dict[str, Manifold]) -> list[Piece]:
     """Cut off what lies in other zones. The piece's own zone gets the rest, with any scraps that are too small."""
     rest, solids = piece.body.solid, {}
     for name, zone in zones.items():
         if name != piece.zone:
-            outline = CrossSection.even_odd([shapely.get_coordinates(zone.exterior)])
-            inside, outside = rest.split(prism_of(outline, height + 2).translate((0, 0, bottom - 1)))
+            inside, outside = rest.split(zone)
             if min(inside.volume(), outside.volume()) > 1e-3:
                 solids[name], rest = inside, outside
     if not solids:

@@ -43,7 +43,8 @@ class Curves:
         step = math.tau / chords
         angles = np.arange(chords) * step
         swell = math.sqrt(step / math.sin(step))
-        return np.column_stack([np.cos(angles) * radius_x, np.sin(angles) * radius_y]) * swell
+        points: Floats = np.column_stack([np.cos(angles) * radius_x, np.sin(angles) * radius_y]) * swell
+        return points
 
     def rounded(self, corners: Sequence[tuple[float, float, float | None]]) -> Floats:
         """An outline of right-angled corners, each given as x, y and the radius of its fillet."""

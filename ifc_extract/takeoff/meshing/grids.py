@@ -21,7 +21,8 @@ class GridPlacements(Placements):
         local = np.array([(x, -y, 0, origin[0]), (y, x, 0, origin[1]), (0, 0, 1, origin[2]), (0, 0, 0, 1)])
         axis = placement.PlacementLocation.IntersectingAxes[0]
         grid = (*axis.PartOfU, *axis.PartOfV, *axis.PartOfW)[0]
-        return self.matrix(grid.ObjectPlacement) @ local
+        matrix: Floats = self.matrix(grid.ObjectPlacement) @ local
+        return matrix
 
     def _crossing(self, intersection: Entity) -> tuple[Floats, Floats]:
         """Where the two lines cross once each is offset to its left, and the direction of the first."""

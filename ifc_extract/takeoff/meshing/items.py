@@ -14,7 +14,7 @@ from ifc_extract.takeoff.meshing import faces
 from ifc_extract.takeoff.meshing.curves import Curves
 from ifc_extract.takeoff.meshing.entities import Entity, UnsupportedError, attributes, first
 from ifc_extract.takeoff.meshing.kernel import Kernel
-from ifc_extract.takeoff.meshing.placements import Placements, unit, vector
+from ifc_extract.takeoff.meshing.placements import Placements, Vector, unit, vector
 from ifc_extract.takeoff.meshing.profiles import Profiles
 from ifc_extract.takeoff.meshing.surfaces import Part, Surface, mended, part_from, prism_of
 
@@ -36,6 +36,7 @@ class Items:
         self._kernel = kernel
         self._curves = Curves(placements, length_scale, angle_scale)
         self._profiles = Profiles(placements, self._curves)
+        self._cube = prism_of(CrossSection.square((1, 1)), 1).translate((-0.5, -0.5, -0.5))
         self._known: dict[tuple[int, bool], list[Part]] = {}
 
     def parts(self, items: Iterable[Entity], cutter: bool = False) -> list[Part]:
@@ -111,12 +112,33 @@ class Items:
     def _extrusion(self, item: Entity, cutter: bool) -> list[Part]:
         profile, position, direction, depth = attributes(item)
         x, y, z = (depth * component for component in unit(vector(direction)))
+        if abs(z) < self.tolerance:
+            return []
+        if profile.is_a() == "IfcRectangleProfileDef":
+            return self._block(profile, self._placements.matrix(position), (x, y, z), cutter)
         section = self._profiles.section(profile)
-        if section.is_empty() or abs(z) < self.tolerance:
+        if section.is_empty():
             return []
         prism = self._grown(prism_of(section, abs(z)), cutter)
         slant = np.array(((1, 0, x / abs(z), 0), (0, 1, y / abs(z), 0), (0, 0, z / abs(z), 0), (0, 0, 0, 1)))
         return [prism.transform(self._placements.matrix(position)[:3] @ slant)]
+
+    def _block(self, rectangle: Entity, position: Floats, sweep: Vector, cutter: bool) -> list[Part]:
+        """Most extrusions are of a rectangle, and so are only a cube that is stretched."""
+        _, _, placement, width, depth = attributes(rectangle)
+        if min(abs(width), abs(depth)) < self.tolerance:
+            return []
+        more = 2 * self._overcut * cutter
+        width, depth, longer = abs(width) + more, abs(depth) + more, 1 + more / abs(sweep[2])
+        (a, b, _, left), (c, d, _, front), *_ = self._placements.matrix(placement).tolist()
+        x, y, z = sweep
+        stretch = (
+            (a * width, b * depth, x * longer, left + x / 2),
+            (c * width, d * depth, y * longer, front + y / 2),
+            (0, 0, z * longer, z / 2),
+            (0, 0, 0, 1),
+        )
+        return [self._cube.transform(position[:3] @ np.array(stretch))]
 
     def _boolean(self, item: Entity, cutter: bool) -> list[Part]:
         steps = []  # A chain of cuts may be thousands long, too deep to recurse.

@@ -48,7 +48,7 @@ def vector(entity: Entity | None, default: Vector = (0.0, 0.0, 0.0)) -> Vector:
     if entity is None:
         return default
     values = first(entity)
-    return values if len(values) == 3 else (values[0], values[1], 0.0)  # type: ignore[no-any-return]
+    return values if len(values) == 3 else (values[0], values[1], 0.0)
 
 
 def unit(v: Vector) -> Vector:
@@ -78,4 +78,7 @@ def _operator(operator: Entity, name: str) -> Floats:
     mirrored = axis_y is not None and sum(a * b for a, b in zip(vector(axis_y), y, strict=True)) < 0
     scale = 1.0 if scale is None else scale
     scale_y, scale_z = (scale if given is None else given for given in [*rest, None, None][:2])
-    return _matrix(x, y, z, vector(origin)) * np.array((scale, -scale_y if mirrored else scale_y, scale_z, 1.0))
+    matrix: Floats = _matrix(x, y, z, vector(origin)) * np.array(
+        (scale, -scale_y if mirrored else scale_y, scale_z, 1.0)
+    )
+    return matrix

@@ -1,6 +1,5 @@
 """The cross-sections that get extruded."""
 
-import numpy as np
 from manifold3d import CrossSection, OpType
 
 from ifc_extract.takeoff.arrays import Floats
@@ -48,8 +47,7 @@ class Profiles:
         rounded, ellipse = self._curves.rounded, self._curves.ellipse
         match profile.is_a(), *sizes:
             case "IfcRectangleProfileDef", width, depth:
-                x, y = width / 2, depth / 2
-                return [np.array([(-x, -y), (x, -y), (x, y), (-x, y)])]
+                return [rounded(_rectangle(width, depth, None))]
             case "IfcRoundedRectangleProfileDef", width, depth, radius:
                 return [rounded(_rectangle(width, depth, radius))]
             case "IfcRectangleHollowProfileDef", width, depth, wall, inner, outer:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import Self
+from typing import Self, TypeAlias
 
 import numpy as np
 from manifold3d import MIN_RELATIVE_PRECISION, CrossSection, Manifold, ManifoldError, Mesh64
@@ -24,7 +24,7 @@ class Surface:
         return type(self)(self.vertices @ matrix[:3, :3].T + matrix[:3, 3], self.faces)
 
 
-Part = Manifold | Surface
+Part: TypeAlias = Manifold | Surface
 
 
 def part_from(vertices: Floats, faces: Integers, tolerance: float) -> Part:
@@ -144,7 +144,7 @@ def _open_loops(faces: Integers) -> list[list[int]]:
     for a, b in _edges(faces).tolist():
         balance[a, b] += 1
         balance[b, a] -= 1
-    onward = defaultdict(list)
+    onward: dict[int, list[int]] = defaultdict(list)
     for (a, b), count in balance.items():
         onward[b] += [a] * max(count, 0)
     loops = []

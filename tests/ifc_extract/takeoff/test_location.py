@@ -98,8 +98,8 @@ def test_a_wing_half_a_storey_up_the_slope_stands_on_the_ground(tmp_path):
     drawing = Drawing()
     for z in (0, 3):
         drawing.bay(z=z)
-        drawing.bay(x=6, z=z + 1.5, tag=" uphill")
-    drawing.box("IfcSlab", "terrace", (6, 0, 1.35), (12, 6, 1.5))
+        drawing.bay(x=8, z=z + 1.5, tag=" uphill")
+    drawing.box("IfcSlab", "terrace", (8, 0, 1.35), (14, 6, 1.5))
     quantities = drawing.measure(tmp_path)
     assert (only(quantities, "terrace").on_ground, only(quantities, "terrace").formwork_soffit) == (True, 0)
     assert len(named(quantities, "column")) == len(named(quantities, "column uphill")) == 8

@@ -1,8 +1,8 @@
 """Solving again with limits eased, and telling what that saves from the noise of the search.
 
 A search that runs longer often finds a better plan with nothing eased, and that gain must not pass for a saving. So
-every plan that an easing gives is solved once more with the limit put back, and savings are counted from the best
-plan that keeps every limit. What those control searches gain by themselves is the noise that a saving must exceed.
+there are two controls: the eased plan is solved again with the limit put back, and the reference is searched as long
+with nothing eased. Savings are counted from the best plan that keeps every limit, and must exceed what a control gains.
 """
 
 from dataclasses import dataclass
@@ -17,13 +17,13 @@ from scheduler.whatif.results import Verdict
 from scheduler.whatif.variants import bound_on
 
 # Shares of the time that is left when each step begins.
-_SHARE_OF_THE_REFERENCE = 0.1
-_SHARE_OF_SCREENING = 0.4
-_SHARE_OF_COMBINING = 0.35
+_SHARE_OF_THE_REFERENCE = 0.15
+_SHARE_OF_SCREENING = 0.3
+_SHARE_OF_COMBINING = 0.3
 # A limit that is never reached gets this much of the time of one that always is.
 _WEIGHT_OF_SLACK = 0.25
-# Without a proof, a smaller share of the cost is never called a saving.
-_LEAST_COST_NOISE = 0.001
+# Without a proof, a smaller share of the duration or cost is never called a saving: short controls may all miss it.
+_LEAST_NOISE = 0.005
 _HALF_CENT = 0.005
 
 
@@ -34,7 +34,7 @@ class Trial:
     easings: list[Easing]
     best: Schedule | None = None
     began_at: Schedule | None = None  # the reference when it was last searched
-    helped: bool = False  # it has beaten the reference of its time
+    helped: bool = False  # it has beaten the reference of its time by more than the noise
     controlled: bool = False  # its best has been solved again with the limits put back
 
     @property
@@ -79,11 +79,7 @@ class Study:
             return "none"
         if self._beats_the_bounds(trial.best):
             return "proven"
-        for name in self.project.objectives:
-            if (saved := _value(self.reference, name) - _value(trial.best, name)) > _HALF_CENT:
-                floor = _LEAST_COST_NOISE * self.reference.cost.total if name == "cost" else 0
-                return "likely" if trial.controlled and saved > max(self.noise[name], floor) else "unclear"
-        return "none"
+        return "likely" if trial.controlled and self._exceeds_the_noise(trial) else "unclear"
 
     def _screen(self, seconds: float) -> None:
         """Try each easing once, giving tighter limits longer."""
@@ -118,22 +114,23 @@ class Study:
             self.trials = [joint if trial.easings == joint.easings else trial for trial in self.trials]
 
     def _confirm(self) -> None:
-        """Put each hopeful limit back, then ease it and put it back once more, from the best plan known by then."""
+        """Control each hopeful easing, then search and control it once more, from the best plan known by then."""
         hopeful = [trial for trial in (self.together, *self.trials) if trial and trial.helped]
         hopeful.sort(key=lambda trial: self.rank(trial.best))
+        # One turn for each first control, two to settle the reference, and three for each second search.
+        turns = 4 * len(hopeful) + 2
         for index, trial in enumerate(hopeful):
-            if not self.budget.is_spent and self._gains(trial):
-                self._control(trial, self.budget.left / (3 * len(hopeful) - index))
+            if self._gains(trial):
+                self._put_back(trial, self.budget.left / (turns - index))
+        if hopeful:
+            self._search_on(2 * self.budget.left / (turns - len(hopeful)))
         for index, trial in enumerate(hopeful):
-            seconds, earlier = self.budget.left / (len(hopeful) - index) / 2, trial.best
+            seconds, earlier = self.budget.left / (len(hopeful) - index) / 3, trial.best
             if not self.budget.is_spent:
                 self._ease(trial, seconds)
-            if trial.best is earlier or not self._gains(trial):
-                continue
-            if self.budget.is_spent:
-                trial.best = earlier  # Only a plan that has had its control counts.
-            else:
-                self._control(trial, seconds)
+            is_new = trial.best is not earlier and self._gains(trial)
+            if is_new and not (self._search_on(seconds) and self._put_back(trial, seconds)):
+                trial.best = earlier  # Only a plan that has had its controls counts.
 
     def _ease(self, trial: Trial, seconds: float) -> None:
         start = trial.best if trial.began_at is self.reference and trial.best else self.reference
@@ -142,12 +139,23 @@ class Study:
         if found and not check(self.project, found):
             self._offer(found)  # It makes no use of the easing.
         trial.best = min(filter(None, [trial.best, found, start]), key=self.rank)
-        trial.helped = trial.helped or self._gains(trial)
+        trial.helped = trial.helped or self._exceeds_the_noise(trial) or self._beats_the_bounds(trial.best)
 
-    def _control(self, trial: Trial, seconds: float) -> None:
-        if found := self.budget.solve(self.project, seconds, f"Without {trial.text}", trial.best):
+    def _put_back(self, trial: Trial, seconds: float) -> bool:
+        done = self._control(seconds, f"Without {trial.text}", trial.best)
+        trial.controlled = trial.controlled or done
+        return done
+
+    def _search_on(self, seconds: float) -> bool:
+        return self._control(seconds, "With no limit eased", self.reference)
+
+    def _control(self, seconds: float, message: str, start: Schedule | None) -> bool:
+        """False if there was no time for it."""
+        if self.budget.is_spent:
+            return False
+        if found := self.budget.solve(self.project, seconds, message, start):
             self._offer(found)
-        trial.controlled = True
+        return True
 
     def _drop_unused(self, trial: Trial) -> None:
         assert trial.best is not None
@@ -181,6 +189,14 @@ class Study:
                 return True
             if not bound.proven:
                 break
+        return False
+
+    def _exceeds_the_noise(self, trial: Trial) -> bool:
+        for name, was, now in zip(
+            self.project.objectives, self.rank(self.reference), self.rank(trial.best), strict=True
+        ):
+            if abs(was - now) > _HALF_CENT:
+                return was - now > max(self.noise[name], _LEAST_NOISE * was)
         return False
 
     def _gains(self, trial: Trial) -> bool:

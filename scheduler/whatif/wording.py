@@ -46,7 +46,7 @@ def in_sentence(name: str) -> str:
 def more_of(number: float, name: str) -> str:
     """Such as "2 more carpenters". A name that is no plain English noun is left as it is."""
     noun = in_sentence(name)
-    last = noun.split(" ")[-1]
+    last = noun.replace("-", " ").split(" ")[-1]
     if number == 1:
         return f"1 more {noun}"
     if not (last.isascii() and last.isalpha() and last.islower()) or last.endswith(("s", "x", "y", "h", "ing")):

@@ -80,7 +80,9 @@ class _Collector:
     def collect(self, report: Callable[[float], None]) -> Collected:
         ifc = self._model.ifc
         left_out = {entity.id() for ifc_class in _NOT_MESHED for entity in ifc.by_type(ifc_class)}
-        entities = sorted((e for e in ifc.by_type("IfcElement") if e.id() not in left_out), key=lambda e: e.id())
+        proxies = () if ifc.schema == "IFC4X3" else ifc.by_type("IfcProxy")
+        products = [*ifc.by_type("IfcElement"), *(proxy for proxy in proxies if proxy.Representation)]
+        entities = sorted((e for e in products if e.id() not in left_out), key=lambda e: e.id())
         for number, entity in enumerate(entities):
             if number % 200 == 0:
                 report(number / len(entities))

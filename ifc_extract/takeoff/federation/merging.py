@@ -39,7 +39,7 @@ def merge(files: Sequence[Collected]) -> Collected:
     mark_duplicates(elements)
     repeated = []
     for element in elements:
-        if (kept := element.duplicate_of) and kept.file != element.file:
+        if (kept := element.duplicate_of) and (kept.file != element.file or not element.body):
             repeated.append(element)
             reason = f"it is a duplicate of {kept.global_id} in {kept.file}"
             merged.skipped.append(element.skipped(reason))

@@ -11,6 +11,7 @@ from ifc_extract.takeoff.pieces import Piece, boxes_of, of_kind
 _ABOVE_GROUND = 0.5  # metres: an underside up to this far above the ground lies on fill
 _VOID = 1.2  # metres of clear height beneath that make a floor suspended
 _BASEMENT_WALL = 2.2  # metres: shorter walls and columns beneath a floor are foundation stubs
+_ALTITUDE = 50.0  # metres: a building that starts higher is drawn above sea level
 _BESIDE = 1.0  # metres in plan
 _COVERED = 0.4  # the share in plan that must lie over a void
 
@@ -20,9 +21,10 @@ def ground_level(pieces: Sequence[Piece], floors: Sequence[float], drawn: Sequen
     boxes = boxes_of(pieces)
     bottom, top = float(boxes.low[:, 2].min()), float(boxes.high[:, 2].max())
     lowest = floors[0] if floors else bottom
-    # A model of the upper floors alone has nothing on the ground, and only its storeys show that.
-    if not of_kind(pieces, FOOTING).any() and bottom > _ABOVE_GROUND and any(abs(z) <= _ABOVE_GROUND for z in drawn):
-        return 0.0 if bottom < 50 and not of_kind(pieces, STANDING).any() else lowest
+    # Floors and beams without anything that stands may all be in the air, and only a storey at zero shows it.
+    is_aloft = _ABOVE_GROUND < bottom < _ALTITUDE and not of_kind(pieces, FOOTING | STANDING).any()
+    if is_aloft and any(abs(z) <= _ABOVE_GROUND for z in drawn):
+        return 0.0
     return max(lowest, 0.0) if top > 0 else lowest
 
 
@@ -56,22 +58,20 @@ def follow_terraces(pieces: Sequence[Piece]) -> None:
 
     This needs `rests_on`.
     """
-    boxes = boxes_of(pieces)
-    feet = boxes.low[of_kind(pieces, STANDING), 2]
-    plans = shapely.polygons(boxes.plan_corners)
+    floors = {support for piece in pieces if piece.kind in STANDING for support in piece.rests_on}
     frame = np.flatnonzero(of_kind(pieces, STANDING | SPANNING))
-    loose = [i for i in frame.tolist() if not pieces[i].at_grade and _is_founded(pieces[i])]
-    # A terrace has walls or columns on it. A lone slab in the air is only that.
-    asked = np.array([i for i in loose if (np.abs(feet - boxes.low[i, 2]) < _BASEMENT_WALL).any()], np.int64)
+    asked = np.array([i for i in frame.tolist() if not pieces[i].at_grade and _is_founded(pieces[i], floors)], np.int64)
     if len(asked):
+        boxes = boxes_of(pieces)
+        plans = shapely.polygons(boxes.plan_corners)
         above, below = shapely.STRtree(plans[frame]).query(plans[asked], "dwithin", _BESIDE)
         is_over_room = boxes.low[frame[below], 2] < boxes.low[asked[above], 2] - _BASEMENT_WALL
         for i in np.setdiff1d(asked, asked[above[is_over_room]]).tolist():
             pieces[i].at_grade = True
 
 
-def _is_founded(piece: Piece) -> bool:
-    """Whether it rests on nothing but foundations. A beam or a roof on nothing is more likely astray."""
+def _is_founded(piece: Piece, floors: set[Piece]) -> bool:
+    """Whether it rests on nothing but foundations. A lone slab or beam on nothing is more likely in the air."""
     if not piece.rests_on:
-        return piece.kind in STANDING or piece.kind == "slab"
+        return piece.kind in STANDING or (piece.kind == "slab" and piece in floors)
     return all(support.kind == "foundation" for support in piece.rests_on)

@@ -1,6 +1,7 @@
 """Representation items as solids, in the file's own length unit.
 
-Extrusions, face sets, faceted breps, clippings and mapped items are meshed here. Any other item goes to OpenCASCADE.
+Extrusions, swept disks, face sets, faceted breps, booleans and mapped items are meshed here. Any other item goes to
+OpenCASCADE.
 """
 
 import math
@@ -17,6 +18,8 @@ from ifc_extract.takeoff.meshing.kernel import Kernel
 from ifc_extract.takeoff.meshing.placements import Placements, Vector, unit, vector
 from ifc_extract.takeoff.meshing.profiles import Profiles
 from ifc_extract.takeoff.meshing.surfaces import Part, Surface, mended, part_from, prism_of
+from ifc_extract.takeoff.meshing.tubes import of_swept_disk
+from ifc_extract.takeoff.reinforcement.directrix import Directrices
 
 _WELD = 1e-5  # metres
 # A cutter that is flush with a face would leave a skin of rounding error, so it grows by this many metres.
@@ -35,6 +38,7 @@ class Items:
         self._placements = placements
         self._kernel = kernel
         self._curves = Curves(placements, length_scale, angle_scale)
+        self._directrices = Directrices(placements, angle_scale)
         self._profiles = Profiles(placements, self._curves)
         self._cube = prism_of(CrossSection.square((1, 1)), 1).translate((-0.5, -0.5, -0.5))
         self._known: dict[tuple[int, bool], list[Part]] = {}
@@ -92,6 +96,8 @@ class Items:
                 return [part for shell in first(item) for part in self._meshed(*faces.of_faces(first(shell)), cutter)]
             case "IfcTriangulatedFaceSet" | "IfcTriangulatedIrregularNetwork":
                 return self._meshed(*faces.of_triangulated_set(item), cutter)
+            case "IfcSweptDiskSolid":
+                return self._meshed(*of_swept_disk(item, self._curves, self._directrices, self.tolerance), cutter)
             case "IfcPolygonalFaceSet":
                 return self._meshed(*faces.of_polygonal_set(item), cutter)
             case name if name == "IfcBoundingBox" or any(map(item.is_a, _WITHOUT_SURFACE)):

@@ -94,7 +94,17 @@ def derived(d):
     return d.extrusion(d.new("IfcDerivedProfileDef", "AREA", None, d.prism(L_SHAPE, 1).SweptArea, operator), 1)
 
 
+def swept_disk(*radii):
+    def make(d):
+        ends = [d.point(*corner) for corner in ((0, 0, 0), (1, 2, 2))]
+        return d.new("IfcSweptDiskSolid", d.new("IfcPolyline", ends), *d.sized(*radii))
+
+    return make
+
+
 SHAPES = {
+    "rod": swept_disk(0.3),
+    "pipe": swept_disk(0.3, 0.2),
     "rounded rectangle": section("IfcRoundedRectangleProfileDef", 0.6, 0.4, 0.1),
     "hollow rectangle": section("IfcRectangleHollowProfileDef", 0.4, 0.3, 0.03, 0.02, 0.05),
     "tube": section("IfcCircleHollowProfileDef", 0.5, 0.05),
@@ -150,6 +160,21 @@ def test_degrees_in_a_file_that_declares_radians(tmp_path):
     drawing = Drawing()
     drawing.add("IfcColumn", "segment", arc(False, True, quarter=90.0)(drawing))
     assert only(drawing.measure(tmp_path), "segment").solid_volume == pytest.approx(math.pi - 2, rel=1e-3)
+
+
+def test_a_bent_pipe_keeps_its_section(tmp_path):
+    drawing = Drawing()
+    path = drawing.new(
+        "IfcPolyline", [drawing.point(*corner) for corner in ((0, 0, 0), (3, 0, 0), (3, 4, 0), (3, 4, 2))]
+    )
+    drawing.add("IfcPipeSegment", "pipe", drawing.new("IfcSweptDiskSolid", path, 0.1, 0.05), material=None)
+    assert only(drawing.measure(tmp_path), "pipe").solid_volume == pytest.approx(9 * math.pi * 0.0075, rel=1e-4)
+
+
+def test_a_proxy_is_measured_too(tmp_path):
+    drawing = Drawing()
+    drawing.box("IfcProxy", "plinth", (0, 0, 0), (1, 1, 0.5), ProxyType="PRODUCT", material=None)
+    assert only(drawing.measure(tmp_path), "plinth").solid_volume == pytest.approx(0.5)
 
 
 def sphere(drawing, name):

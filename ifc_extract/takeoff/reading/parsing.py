@@ -15,6 +15,7 @@ SCHEMAS = ("IFC2X3", "IFC4", "IFC4X3_ADD2")
 _NEAREST = ((r"IFC2X4", "IFC4"), (r"IFC2X", "IFC2X3"), (r"IFC4X[1-9]", "IFC4X3_ADD2"), (r"IFC4", "IFC4"))
 _LABEL = re.compile(rb"(?i)FILE_SCHEMA\s*\(\s*\(\s*'([^']*)'")
 _UNKNOWN_CLASS = re.compile(r"Entity with name '(.*)' not found")
+_VALUE_COUNT = re.compile(r"Expected (\d+) attribute values, found (\d+)")
 _MISSING_REFERENCE = re.compile(r"used by instance #(\d+)")
 
 
@@ -45,8 +46,9 @@ class Parsed:
     @property
     def misread(self) -> bool:
         """Whether mending the text could help."""
-        garbled = ("Expected ", "Unexpected ", "token ")
-        return self.ifc is None or bool(self.unknown_classes) or any(c.startswith(garbled) for c in self.complaints)
+        # Too few values are harmless. Too many are what a line leaves when it breaks off and runs into the next.
+        counts = filter(None, map(_VALUE_COUNT.match, self.complaints))
+        return self.ifc is None or bool(self.unknown_classes) or any(int(m[2]) > int(m[1]) for m in counts)
 
 
 def schema_label(path: Path, text: bytes) -> str:

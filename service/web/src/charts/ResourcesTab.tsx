@@ -3,7 +3,7 @@ import { useState } from "preact/hooks";
 import { LIMIT } from "../plan/colours";
 import type { Resource } from "../plan/data";
 import * as format from "../plan/format";
-import { greatest, runningTotal, sum } from "../plan/lists";
+import { clamp, greatest, runningTotal, sum } from "../plan/lists";
 import type { Plan } from "../plan/plan";
 import { Card, Legend, Segments } from "../ui/parts";
 import { AMOUNT_AXIS, Chart, MARGINS, axisTip, timeAxis, tip } from "./Chart";
@@ -16,7 +16,7 @@ const KINDS = {
 type Kind = keyof typeof KINDS;
 const USE = "#5b9bd0";
 
-export const isUsed = (resource: Resource): boolean => resource.use.some((amount) => amount > 0);
+const isUsed = (resource: Resource): boolean => resource.use.some((amount) => amount > 0);
 
 /** A histogram for each resource, against its limit. */
 export function ResourcesTab({ plan }: { plan: Plan }) {
@@ -79,16 +79,21 @@ function histogram(plan: Plan, resource: Resource, width: number): EChartsOption
   const { timeline } = plan;
   const names = KINDS[resource.kind];
   const amounts = resource.kind === "consumable" ? runningTotal(resource.use) : resource.use;
-  const steps = (values: number[]) => [...values, values.at(-1)!].map((value, day) => [day, value]);
+  // Points lie in the middle of their days, so that the nearest one is the bar under the pointer.
+  const steps = (values: number[]) => [
+    [0, values[0]],
+    ...values.map((value, day) => [day + 0.5, value]),
+    [values.length, values.at(-1)!],
+  ];
   const limits = resource.limit && amounts.map((_, day) => limitOn(resource, day)!);
-  const line = { type: "line", step: "end", symbol: "none", silent: true } as const;
+  const line = { type: "line", step: "middle", symbol: "none", silent: true } as const;
   return {
     grid: MARGINS,
     // Days off are left out, or weekends would break the histogram into teeth.
     xAxis: timeAxis(timeline, width, (day) => timeline.workingDaysBefore(day)),
     yAxis: { ...AMOUNT_AXIS, splitNumber: 3, minInterval: resource.kind === "renewable" ? 1 : 0 },
     tooltip: axisTip((index) => {
-      const day = Math.min(index, amounts.length - 1);
+      const day = clamp(index - 1, 0, amounts.length - 1);
       return tip(
         timeline.longLabel(timeline.dayOf(day)),
         `${names.use}: ${format.number(amounts[day])}`,

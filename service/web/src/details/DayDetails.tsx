@@ -36,10 +36,14 @@ export function DayDetails({ plan, day, onActivity }: Props) {
           <h2>{finished ? "All work is finished" : timeline.longLabel(day)}</h2>
         </div>
       </header>
-      <meter aria-label="Share of the cost spent" max={data.cost.total || 1} value={spent} />
-      <p class="hint">
-        {plan.money(spent)} spent{data.cost.total > 0 && `, ${format.percent(spent / data.cost.total)} of the total`}
-      </p>
+      {data.cost.total > 0 && (
+        <>
+          <meter aria-label="Share of the cost spent" max={data.cost.total} value={spent} />
+          <p class="hint">
+            {plan.money(spent)} spent, {format.percent(spent / data.cost.total)} of the total
+          </p>
+        </>
+      )}
       {plan.allPortions.length > 0 && <ElementCounts plan={plan} day={day} />}
       {finished ? <Help plan={plan} /> : <Work {...{ plan, day, onActivity }} />}
     </>

@@ -6,7 +6,7 @@ import { ServiceContext, useAction, useLoaded } from "./hooks";
 import { Alert, Field, Form, Frame } from "./parts";
 import { PlanPage } from "./plan/PlanPage";
 import { usePlanId } from "./routing";
-import "../styles/plan.css";
+
 import "../styles/page.css";
 
 function App() {

@@ -1,6 +1,7 @@
 """The physical elements of one file, each meshed and classified, or skipped with a reason."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,7 +15,7 @@ from ifc_extract.takeoff.classification.template_precast import recast_if_monoli
 from ifc_extract.takeoff.kinds import BULK, COUNTED, STRUCTURE
 from ifc_extract.takeoff.meshing.entities import Entity
 from ifc_extract.takeoff.meshing.kernel import Kernel
-from ifc_extract.takeoff.meshing.mesher import Mesher, NoBodyError
+from ifc_extract.takeoff.meshing.mesher import DAMAGE, Mesher, NoBodyError
 from ifc_extract.takeoff.pieces import DrawnStorey, Element, findings_by_file
 from ifc_extract.takeoff.reading import Model
 from ifc_extract.takeoff.reading.attributes import one, text
@@ -160,7 +161,10 @@ class _Collector:
             return
         drawn, global_id = self._bodies.get(entity.id()), text(entity, 0) or f"#{entity.id()}"
         is_structure = classification.kind in STRUCTURE
-        body = drawn.fused() if drawn and (is_structure or classification.material in BULK) else drawn
+        body = drawn
+        if drawn and (is_structure or classification.material in BULK):
+            with suppress(*DAMAGE):  # it is then measured as it is drawn
+                body = drawn.fused()
         element = Element(global_id, self._model.name, global_id, entity.is_a(), classification, body)
         element.drawn_storey, element.drawn_building = self._tree.place_of(entity)
         self._elements[entity.id()] = element

@@ -1,6 +1,8 @@
 """The take-off: from IFC files to located quantities, and the meshes to draw them with."""
 
-from collections.abc import Callable, Sequence
+import gc
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -38,6 +40,19 @@ class Takeoff:
     meshes: Meshes
 
 
+@contextmanager
+def _without_cycle_collection() -> Iterator[None]:
+    """A large model makes millions of objects that all stay in use, and Python would search them again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_cycle_collection()
 def take_off(
     models: StrPath | Sequence[StrPath],
     settings: TakeoffSettings | None = None,

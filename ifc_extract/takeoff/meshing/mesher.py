@@ -49,6 +49,7 @@ class Mesher:
             if element is not None and opening is not None:
                 self._openings[element.id()].append(opening)
 
+    @np.errstate(over="raise", invalid="raise", divide="raise")
     def body(self, element: Entity) -> Body | None:
         """None if the element has no body representation. Raises NoBodyError if it has a broken or an empty one."""
         try:
@@ -81,7 +82,8 @@ class Mesher:
         """The origin of a product's placement in metres, if it has a usable one."""
         try:
             placement = product.get_argument(_PLACEMENT)
-            return None if placement is None else (self._to_metres @ self._placements.matrix(placement))[:3, 3]
+            origin = (self._to_metres @ self._placements.matrix(placement))[:3, 3]
+            return origin if placement is not None and np.abs(origin).max() < _FARTHEST else None
         except (UnsupportedError, *DAMAGE):
             return None
 

@@ -45,7 +45,6 @@ class _Contacts:
         self.is_structure = of_kind(pieces, STRUCTURE)
         self.heights = working_heights(pieces)
         self._levels = np.array([piece.level for piece in pieces])
-        self._plans = plans = footprints(pieces)
 
         fitted = np.flatnonzero(~self.is_structure)
         bases = np.flatnonzero(~self.is_structure & ~of_kind(pieces, _CARRY_NOTHING))
@@ -58,7 +57,7 @@ class _Contacts:
         close = (gap <= _TOUCH) | ((gap <= _REACH) & (drop > 0))
         self.one, self.other = a, b = a[close], b[close]
         self._drop = drop[close]
-        self._over, beside = self._in_plan(plans)
+        self._over, beside = self._in_plan(footprints(pieces))
         self.touching = beside & (gap[close] <= _TOUCH)
 
     def _in_plan(self, plans: np.ndarray) -> tuple[Flags, Flags]:
@@ -127,8 +126,10 @@ class _Contacts:
         suspect = carried & is_light[b] & (is_heavy & has_other)[a]
         within = np.zeros(len(pieces), bool)
         walls = np.unique(b[suspect])
-        for level, places in groups(self._levels[walls]):
-            is_here, members = self._levels == level, walls[places]
+        buildings = np.unique([piece.building for piece in pieces], return_inverse=True)[1]
+        storeys = buildings * (self._levels.max() + 1) + self._levels
+        for storey, places in groups(storeys[walls]):
+            is_here, members = storeys == storey, walls[places]
             if (is_frame & is_here).sum() >= 2:
                 corners = self._boxes.plan_corners[is_frame & is_here].reshape(-1, 2)
                 frame = shapely.convex_hull(shapely.linestrings(corners)).buffer(_FRAME_OVERHANG)

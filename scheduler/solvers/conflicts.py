@@ -1,10 +1,13 @@
 """Why no schedule exists, in a planner's words.
 
 Plain cases need no search: work that no crew can do, a chain of links that overruns a date, too little of a supply,
-or too much work for a trade. In the rest, rules are struck out for as long as the project stays provably impossible.
+fixed work that clashes, or too much work for a trade. In the rest, rules are struck out for as long as the project
+stays provably impossible.
 """
 
 from collections.abc import Iterator
+
+import numpy as np
 
 from scheduler.errors import InfeasibleError
 from scheduler.modes import trades_of
@@ -15,7 +18,7 @@ from scheduler.solvers.options import Options
 from scheduler.solvers.problem import NEVER, Problem
 from scheduler.solvers.rules import Rule, describe, keeping_only, named, rules_of
 from scheduler.solvers.run import DURATION, Run, Stage
-from scheduler.solvers.solution import Reference
+from scheduler.solvers.solution import Reference, daily_sum
 
 _MOST_SECONDS = 8.0
 
@@ -35,7 +38,7 @@ def problem_of(project: Project) -> Problem:
 def plain_conflicts(problem: Problem, shortest: int) -> list[str]:
     if not problem.options.complete:
         return []
-    return _overdue_chain(problem) or _short_supply(problem) or _too_busy(problem, shortest)
+    return _overdue_chain(problem) or _short_supply(problem) or _fixed_clash(problem) or _too_busy(problem, shortest)
 
 
 def searched_conflicts(stage: Stage) -> list[str]:
@@ -162,6 +165,20 @@ def _short_supply(problem: Problem) -> list[str]:
         if amount > limit.peak:
             rule = Rule("limit", project.resources.index(limit.resource))
             return [*describe(project, [rule]), f"{words} at least {amount / limit.scale:,.10g} of it."]
+    return []
+
+
+def _fixed_clash(problem: Problem) -> list[str]:
+    fixed = np.flatnonzero(np.array(problem.network.not_after[::2]) < LAST_DAY)
+    start = np.array(problem.network.not_before[::2])[fixed]
+    finish, crews = start + problem.least(problem.duration)[fixed], problem.least(problem.crew)[fixed]
+    for r, use in enumerate(daily_sum(start, finish, crews, int(finish.max(initial=0)))):
+        limit = problem.trades[r]
+        if (over := np.flatnonzero(use > limit.daily(len(use)))).size:
+            day = over[0]
+            rules = [Rule("fixed", j) for j in fixed[(start <= day) & (day < finish) & (crews[:, r] > 0)].tolist()]
+            rules.append(Rule("limit", problem.project.resources.index(limit.resource)))
+            return [*describe(problem.project, rules), f"On day {day}, the fixed work needs at least {use[day]}."]
     return []
 
 

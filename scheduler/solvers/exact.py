@@ -12,8 +12,10 @@ from scheduler.solvers.scope import Scope, whole_project
 from scheduler.solvers.solution import Solution
 
 # In a repeatable search: the seconds that a unit of CP-SAT's deterministic time stands for, and those of its set-up.
-_SECONDS_A_UNIT = 3.0
-_SECONDS_A_CONSTRAINT = 4e-5
+_SECONDS_A_UNIT = 4.0
+_SECONDS_A_CONSTRAINT = 1e-4
+# A large model is not begun without this much time, since building and loading it cannot be interrupted.
+_SECONDS_A_MODE = 2e-4
 _POLL_SECONDS = 0.02
 
 
@@ -44,6 +46,8 @@ class _Offering(cp_model.CpSolverSolutionCallback):
 def find_any(stage: Stage, workers: int) -> None:
     """Find a first schedule, or prove that there is none."""
     run = stage.run
+    if stage.is_over or stage.left < _SECONDS_A_MODE * (len(run.problem.duration) - 2000):
+        return
     scope = whole_project(run.problem, run.shortest, run.last_day)
     if scope is None or ask(stage, scope, None, workers, 0) is None:
         run.is_infeasible = run.problem.options.complete and run.best is None
@@ -128,7 +132,7 @@ def _whole_bound(bound: float) -> int:
 def _solve(stage: Stage, solver: cp_model.CpSolver, model: Model) -> Any:
     timer, parameters = stage.run.timer, solver.parameters
     parameters.catch_sigint_signal = False
-    timer.charge(_SECONDS_A_CONSTRAINT * len(model.cp.proto.constraints))
+    timer.charge(_SECONDS_A_CONSTRAINT * (len(model.cp.proto.constraints) + len(model.cp.proto.variables) + 50))
     if timer.repeatable:
         parameters.max_deterministic_time = max(stage.left, 1e-3) / _SECONDS_A_UNIT
     else:

@@ -161,15 +161,16 @@ class Greedy:
         return listed.faults, max(0, solution.duration - last_day), *values, float(solution.finish.mean())
 
     def tune(
-        self, stage: Stage, recipe: Recipe, random: np.random.Generator, tries: int
+        self, stage: Stage, recipe: Recipe, random: np.random.Generator, tries: int, is_first: bool = True
     ) -> tuple[Recipe, Listed | None]:
-        """Keep each random change to the recipe that is no worse."""
+        """Keep each random change to the recipe that is no worse. The first tuning also tries the first recipes."""
+        others = self.first_recipes if is_first else []
         best = self.build(recipe)
         merit = self.merit(best)
         for number in range(tries):
             if stage.is_over:
                 break
-            trial = self.first_recipes[number] if number < len(self.first_recipes) else self._vary(recipe, random)
+            trial = others[number] if number < len(others) else self._vary(recipe, random)
             listed = self.build(trial)
             if listed and (trial_merit := self.merit(listed)) <= merit:
                 recipe, best, merit = trial, listed, trial_merit

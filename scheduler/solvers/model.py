@@ -143,12 +143,12 @@ class Model:
         """In working days the lag takes a few values, according to the day on which it begins."""
         cp, clock = self.cp, self.problem.network.clock
         source, target = self._event(arc.source), self._event(arc.target)
-        days = range(self.scope.earliest[arc.source], self.scope.latest[arc.source] + 1)
-        lags = [clock.first_day(clock.moment(day, from_evening) + arc.lag, to_evening) - day for day in days]
-        cp.add(target >= source + min(lags)).only_enforce_if(conditions)
-        for shorter, lag in pairwise(sorted(set(lags))):
+        days = np.arange(self.scope.earliest[arc.source], self.scope.latest[arc.source] + 1)
+        lags = clock.working_lags(days, arc.lag, from_evening, to_evening)
+        cp.add(target >= source + int(lags.min())).only_enforce_if(conditions)
+        for shorter, lag in pairwise(np.unique(lags).tolist()):
             waits = cp.new_bool_var("")
-            lucky_days = cp_model.Domain.from_values([d for d, own in zip(days, lags, strict=True) if own <= shorter])
+            lucky_days = cp_model.Domain.from_values(days[lags <= shorter].tolist())
             cp.add_linear_expression_in_domain(source, lucky_days).only_enforce_if(~waits)
             cp.add(target >= source + lag).only_enforce_if([waits, *conditions])
 

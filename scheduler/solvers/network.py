@@ -10,6 +10,7 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scheduler.project import MAX_DAYS, Project
 
@@ -37,15 +38,16 @@ class Clock:
     def __init__(self, project: Project) -> None:
         self._calendar = project.calendar
         self._dates: list[int] = []
+        self._array = np.zeros(0, np.int64)
 
     def dates(self, count: int) -> list[int]:
         """The calendar days of at least the first `count` working days."""
-        if len(self._dates) < count:
+        if len(table := self._dates) < count:
             assert self._calendar is not None
             dates = self._calendar.dates(max(255, (1 << count.bit_length()) - 1))
             origin = dates[0].toordinal()
-            self._dates = [day.toordinal() - origin for day in dates]
-        return self._dates
+            table = self._dates = [day.toordinal() - origin for day in dates]
+        return table
 
     def moment(self, day: int, is_evening: bool) -> int:
         """The morning of a working day, or else the midnight that ends the working day before it."""
@@ -59,6 +61,16 @@ class Clock:
         while self.dates(1)[-1] < moment:
             self.dates(len(self._dates) + 1)
         return bisect_left(self._dates, moment - is_evening) + is_evening
+
+    def working_lags(
+        self, days: NDArray[np.int64], lag: int, from_evening: bool, to_evening: bool
+    ) -> NDArray[np.int64]:
+        """What a lag in calendar days comes to in working days, for each of the rising `days` on which it may begin."""
+        count = int(days[-1]) + max(lag, 0) + 2
+        if len(dates := self._array) < count:
+            dates = self._array = np.array(self.dates(count))
+        moments = np.where(from_evening & (days > 0), dates[days - 1] + 1, dates[days]) + lag
+        return np.where(moments > 0, np.searchsorted(dates, moments - to_evening) + to_evening, 0) - days
 
 
 class Network:
@@ -108,10 +120,7 @@ class Network:
         key = (arc.lag, self._may_be_evening(arc.source), self._must_be_evening(arc.target))
         if key not in self._least_lags:
             days = np.arange(min(self.horizon, CALENDAR_DAYS) + 1)
-            dates = np.array(self.clock.dates(len(days) + max(arc.lag, 0) + 1))
-            moments = np.where(key[1] & (days > 0), dates[days - 1] + 1, dates[days]) + arc.lag
-            firsts = np.where(moments > 0, np.searchsorted(dates, moments - key[2]) + key[2], 0)
-            self._least_lags[key] = int((firsts - days).min())
+            self._least_lags[key] = int(self.clock.working_lags(days, *key).min())
         return self._least_lags[key]
 
     def latest(self, finish: int, durations: list[int] | None = None) -> list[int]:

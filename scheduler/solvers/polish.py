@@ -10,7 +10,8 @@ from scheduler.solvers.solution import Reference, Solution, daily_sum
 from scheduler.solvers.tables import Layout, calendar_tables
 
 _MOVES = 6000
-_SECONDS_A_MOVE = 1.5e-6
+_SECONDS_A_MOVE = 2e-6
+_MOVES_TO_COOL = 1000  # for each activity: with fewer than this, it begins less hot
 _LARGEST_CENSUS = 100_000
 
 
@@ -95,6 +96,7 @@ def polish(stage: Stage, layout: Layout, heat: float, random: np.random.Generato
     polisher = Polisher(layout, run.best, run.reference, _days(run, goal, random), int(random.integers(2**31)))
     polisher.hold(run.before(goal))
     weights, length = _weights(run, goal, polisher.days), stage.left
+    heat *= min(1, length / _SECONDS_A_MOVE / run.problem.size / _MOVES_TO_COOL)
     while not stage.is_over:
         left = stage.left / length
         temperature = heat * 0.05 ** (1 - left) * (left > 0.05)

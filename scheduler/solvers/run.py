@@ -82,7 +82,7 @@ class Run:
             if not solution.is_valid():
                 return False
             self.bounds = {goal: bound for goal, bound in self.bounds.items() if self._implies(score, self.score, goal)}
-            self.best, self.score = solution, score
+            self.score, self.best = score, solution  # In this order for threads that read without the lock.
             return True
 
     def set_goals(self, goals: list[Goal]) -> None:

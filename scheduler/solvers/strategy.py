@@ -5,6 +5,7 @@ import os
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -30,9 +31,12 @@ Task = Callable[[Stage], None]
 _TINY = 14  # CP-SAT gets most of the time
 _SMALL = 40  # CP-SAT tries first, before any kernel is loaded
 _PROVABLE = 130  # CP-SAT gets a part of one thread's time, on the whole project
-_BREEDABLE = 400  # the genetic algorithm is used, if the project is no chain of many-paced activities
+_BREEDABLE = 400  # the genetic algorithm is used, if every method has one duration
 _MOST_THREADS = 16
+_SECONDS_A_START = 4.5e-3  # for each activity
 _MODES_RELAXED = 20_000
+# With more seconds left than this, a large project does better to leave the cores to the compiler.
+_PATIENCE = 4
 COMPILING = "Compiling the search, which happens only once"
 
 
@@ -68,14 +72,15 @@ class Strategy:
         """Search until there is a valid schedule, or a proof that there is none."""
         stage = stage._replace(ends_at_first=True)
         if self.problem.size <= _PROVABLE:
-            exact.find_any(stage.part(0.6) if self.problem.size <= _SMALL else stage.part(0.1, 0.3), self.threads)
-        if not stage.is_over and self._wait_for(stage.part(0.3), "anneal"):
+            is_exact_best = self.problem.size <= _SMALL or self._is_tangled
+            exact.find_any(stage.part(0.6) if is_exact_best else stage.part(0.1, 0.3), self.threads)
+        if not stage.is_over and self._wait_for(stage.part(0.5), "anneal"):
             self._together(stage.part(0.15), self._tune)
-            if self._draft is not None:
-                self._together(stage.part(0.15), self._sweep)
-                self._together(stage.part(0.5), self._sweep, partial(exact.find_any, workers=1))
-        if not stage.is_over:
-            exact.find_any(stage, self.threads)
+            self._together(stage.part(0.15), self._sweep)
+            self._together(stage.part(0.5), self._sweep, partial(exact.find_any, workers=1))
+            if self._draft is not None and not self._draft.faults and self.problem.size > _PROVABLE:
+                self._together(stage, self._sweep)  # Only the deadline is missed, and sweeps are the best hope.
+        exact.find_any(stage, self.threads)
 
     def pursue(self, stage: Stage) -> None:
         run, goal, size = self.run, stage.goal, self.problem.size
@@ -110,9 +115,9 @@ class Strategy:
     def _shape(self, stage: Stage) -> None:
         """Goals for which the order of work and the duration are still open."""
         is_first, problem = not self.run.before(stage.goal), self.problem
-        is_plain = len(self._layouts) > 1 and not problem.groups and len(problem.duration) <= 10 * problem.size
+        is_plain = len(self._layouts) > 1 and not problem.groups and len(problem.duration) == len(problem.option_list)
         is_bred = stage.goal == DURATION and is_first and is_plain and problem.size <= _BREEDABLE
-        if not self._wait_for(stage, "evolve" if is_bred else "anneal" if len(self._layouts) > 1 else "polish"):
+        if not self._wait_for(stage, "evolve" if is_bred else "anneal"):
             return
         if is_bred:
             relaxed = self._relax(stage.part(0.1))
@@ -134,17 +139,16 @@ class Strategy:
                 and self._has("schedule_list")
             ):
                 self._together(stage.part(0.15), self._tune)
-            self._together(stage.part(0.4), self._polish, lambda part: self._relax_then(part, self._polish))
+            self._together(stage.part(0.55), self._polish, lambda part: self._relax_then(part, self._polish))
         else:
-            self._together(stage.part(0.4), self._polish)
+            self._together(stage.part(0.55), self._polish)
         self._improve(stage, self._rework)
 
     def _improve(self, stage: Stage, task: Task) -> None:
         """On all threads. If a proof is within reach, one of them breaks off to look for it."""
         if self.problem.size > _PROVABLE:
             self._together(stage, task)
-        elif not all(self.problem.network.ordering) and stage.goal == DURATION:
-            # With maximum lags a list scheduler often fails, and CP-SAT does better.
+        elif self._is_tangled and stage.goal == DURATION:
             self._together(stage.part(0.15), task)
             exact.prove(stage, self.threads)
         else:
@@ -180,10 +184,23 @@ class Strategy:
             self._recipe, self._draft = recipe, draft
 
     def _sweep(self, stage: Stage) -> None:
-        assert self._recipe is not None
+        sweeper = Sweeper(self._layouts, self._random())
+        self._start_afresh(stage.part(0.6), sweeper)
         if start := Listed(self.run.best, 0) if self.run.best else self._draft:
-            price = self.problem.shares @ self._recipe.weights[:-1]
-            self._draft = Sweeper(self._layouts, price, self._random()).improve(stage, start)
+            self._draft = sweeper.improve(stage, start)
+
+    def _start_afresh(self, stage: Stage, sweeper: Sweeper) -> None:
+        """Sweeps seldom change which part of the site goes first, so where there is time, several starts compete."""
+        assert self._recipe is not None
+        random, seconds = self._random(), _SECONDS_A_START * self.problem.size
+        if stage.left < 2.5 * seconds or self.run.best is None:
+            return
+        greedy = Greedy(self.run, Lister(self._layout, is_compiled=True), stage.goal)
+        while stage.left > 0.7 * seconds and not stage.is_over:
+            part = stage.part(1, seconds)
+            recipe = replace(self._recipe, pace=int(random.integers(4)), spread=random.choice([0, 0, 0.5, 1]).item())
+            if draft := greedy.tune(part.part(0.1), recipe, random, 100, is_first=False)[1]:
+                sweeper.improve(part, draft, is_alone=True)
 
     def _polish(self, stage: Stage) -> None:
         random = self._random()
@@ -225,11 +242,12 @@ class Strategy:
 
     def _has(self, kernel: str) -> bool:
         """A repeatable search must not depend on what is compiled, so it waits."""
-        if compiled.is_ready(kernel):
+        kernels = [kernel, "polish"] if self.run.timer.repeatable and kernel == "anneal" else [kernel]
+        if all(map(compiled.is_ready, kernels)):
             return True
         self.run.note = COMPILING
         while self.run.timer.repeatable and not (self.run.stop.is_set() or self.run.abandoned):
-            if compiled.is_ready(kernel):
+            if all(map(compiled.is_ready, kernels)):
                 self.run.note = None
                 return True
             time.sleep(0.05)
@@ -247,13 +265,20 @@ class Strategy:
                 exact.prove(part, 1, int(self._random().integers(2**30)))
             elif self.run.best is not None and self.run.before(stage.goal):
                 neighbourhoods.improve(part)
-            elif self._recipe is not None:
+            elif self._recipe is not None and stage.left < _PATIENCE:
                 greedy = Greedy(self.run, Lister(self._layout, compiled.is_ready("schedule_list")))
                 self._recipe, _ = greedy.tune(part, self._recipe, self._random(), 10**6)
+            else:
+                time.sleep(0.05)
         return False
 
     def _random(self) -> np.random.Generator:
         return np.random.default_rng(self._seeds.spawn(1)[0])
+
+    @property
+    def _is_tangled(self) -> bool:
+        """With this many maximum lags a list scheduler often fails, and CP-SAT does better."""
+        return 4 * self.problem.loose_pairs.shape[1] > self.problem.size
 
     @cached_property
     def _layouts(self) -> list[Layout]:

@@ -12,7 +12,6 @@ import numpy as np
 from scheduler.solvers import compiled
 from scheduler.solvers.listing import Listed
 from scheduler.solvers.polish import latest_version
-from scheduler.solvers.problem import Floats
 from scheduler.solvers.run import COST, Stage
 from scheduler.solvers.solution import Solution
 from scheduler.solvers.stretches import Annealer, Pace, Style
@@ -27,19 +26,24 @@ _PATCH_HEAT = 0.35  # in days: a patch that is this much worse is kept one time 
 class Sweeper:
     """One thread's sweeps and patches. `day_price` is what a day is worth in cost. A binding deadline drives it up."""
 
-    def __init__(self, layouts: list[Layout], price: Floats, random: np.random.Generator) -> None:
-        self.layouts, self.problem, self.price, self.random = layouts, layouts[0].problem, price, random
+    def __init__(self, layouts: list[Layout], random: np.random.Generator) -> None:
+        self.layouts, self.problem, self.random = layouts, layouts[0].problem, random
         problem = self.problem
         self.day_price = max(float(problem.day_cost), 1e-3 * problem.cost.mean(), 1e-3)
         self._day_prices = (self.day_price, self.day_price + 1e3 * problem.cost.max())
         self._pace = Pace()
+        self._own_best: Solution | None = None
+        self._is_alone = False
         self._is_late: Solution | None = None  # a schedule that was made from its end, and so is its own guide
 
-    def improve(self, stage: Stage, current: Listed) -> Listed:
-        """Go on from each result even if it is a little worse, but never stray far from the best."""
-        size = self.problem.size
+    def improve(self, stage: Stage, current: Listed, is_alone: bool = False) -> Listed:
+        """Go on from each result even if it is a little worse, but never stray far from the best.
+
+        That is the best of all threads, unless this search `is_alone`.
+        """
+        size, self._is_alone, self._own_best = self.problem.size, is_alone, None
         sweeping = stage.part(1 - _PATCH_SHARE * min(1, _PATCHED / size))
-        seconds = min(sweeping.left / 6, max(sweeping.left / 40, 1.2e-3 * size))
+        seconds = min(sweeping.left / 6, max(sweeping.left / 40, 0.8e-3 * size))
         while not sweeping.is_over:
             current = self._resume(stage, current, 0.004 * current.solution.duration + 0.3)
             part = sweeping.part(1, seconds if sweeping.left > 1.5 * seconds else math.inf)
@@ -57,8 +61,11 @@ class Sweeper:
         return current
 
     def _resume(self, stage: Stage, current: Listed, typical: float, least: float = 0) -> Listed:
-        """Back to the best schedule of all threads, if this one is behind it by more than a random allowance."""
-        if (best := stage.run.best) is None:
+        """Back to the best schedule, if this one is behind it by more than a random allowance."""
+        own = self._own_best
+        if not current.faults and (own is None or self._days(stage, current.solution) <= self._days(stage, own)):
+            own = self._own_best = current.solution
+        if (best := own if self._is_alone else stage.run.best or own) is None:
             return current
         behind = self._days(stage, current.solution) - self._days(stage, best)
         return Listed(best, 0) if current.faults or behind > least + self.random.exponential(typical) else current
@@ -115,7 +122,9 @@ class Sweeper:
         elif solution is not self._is_late and not current.faults and self._can_justify(stage):
             guide = latest_version(self.layouts[0], solution, stage.run.reference)
         layout, seed = self.layouts[is_mirrored], int(self.random.integers(2**31))
-        return Annealer(stage, layout, is_mirrored, guide, solution, self.price, style, self._pace, seed)
+        problem = self.problem
+        weights = [0.5] * len(problem.trades) + self.random.choice([0.02, 0.1, 0.4], len(problem.budgets)).tolist()
+        return Annealer(stage, layout, is_mirrored, guide, solution, problem.shares @ weights, style, self._pace, seed)
 
     def _can_justify(self, stage: Stage) -> bool:
         return stage.run.timer.repeatable or compiled.is_ready("polish")

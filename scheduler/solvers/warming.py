@@ -27,7 +27,7 @@ def warm_up(name: str) -> None:
     run.offer(solution)
     calls: dict[str, Callable[[], object]] = {
         "schedule_list": lambda: Lister(layouts[0], is_compiled=True).schedule(np.arange(2), np.arange(2)),
-        "anneal": lambda: Sweeper(layouts, np.zeros(2), random).improve(moment, Listed(solution, 0)),
+        "anneal": lambda: Sweeper(layouts, random).improve(moment, Listed(solution, 0)),
         "polish": lambda: tidy(run, layouts[0]),
         "evolve": lambda: evolve(moment, layouts, None, random),
     }

@@ -93,6 +93,7 @@ def test_two_fixed_activities_that_need_one_crane():
         "'a' is fixed to start on day 0.",
         "'b' is fixed to start on day 2.",
         "The capacity of 'crane' is 1.",
+        "On day 2, the fixed work needs at least 2.",
     ]
 
 

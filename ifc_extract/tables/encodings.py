@@ -6,28 +6,42 @@ from contextlib import suppress
 from scheduler.errors import InputError
 from scheduler.files import decode_unicode
 
-_OTHER_CODE_PAGES = ["cp1251", "big5", "cp932", "cp949", "cp1253", "cp1255", "cp1256", "gb18030", "cp1252"]
+_OTHER_CODE_PAGES = ["big5", "cp932", "cp949", "cp1251", "gb18030"]
 _SAMPLE = 200_000
 
 
 def decode(data: bytes, source: str) -> str:
     """The text of a file in Unicode, GB18030, Windows-1252 or another common code page."""
-    with suppress(UnicodeDecodeError):
+    try:
         return decode_unicode(data)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+    sample = data[:_SAMPLE]
     with suppress(UnicodeDecodeError):
         if _reads_as_chinese(text := data.decode("gb18030")):
             return text
-    with suppress(UnicodeDecodeError):
-        # Western accents come one or two at a time, and other scripts in whole words.
-        if not re.search(rb"[\xc0-\xff][\x80-\xff]{3}", data):
-            return data.decode("cp1252")
+    if not _is_damaged_utf8(sample) and (encoding := _code_page(sample)):
+        with suppress(UnicodeDecodeError):
+            return data.decode(encoding)
+    raise InputError(f"{source}, line {line}: the encoding of the text cannot be told. Save the file as UTF-8.")
+
+
+def _is_damaged_utf8(data: bytes) -> bool:
+    foreign = re.findall(r"[^\x00-\x7f]", data.decode("utf-8", "replace"))
+    return foreign.count("\ufffd") < 0.3 * len(foreign)
+
+
+def _code_page(data: bytes) -> str | None:
+    # Western accents come one or two at a time, and other scripts in whole words.
+    if not re.search(rb"[\x80-\xff]{4}", data):
+        return "cp1252"
+    words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", data))
+    if len(re.findall(rb"[\xc0-\xff ]", words)) >= 0.95 * len(words):
+        return "cp1251"
     from charset_normalizer import from_bytes
 
-    foreign_words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", data[:_SAMPLE]))
-    if best := from_bytes(foreign_words, cp_isolation=_OTHER_CODE_PAGES).best():
-        with suppress(UnicodeDecodeError):
-            return data.decode(best.encoding)
-    raise InputError(f"{source}: its encoding cannot be told. Save it as UTF-8.")
+    best = from_bytes(words, cp_isolation=_OTHER_CODE_PAGES).best()
+    return best.encoding if best else None
 
 
 def _reads_as_chinese(text: str) -> bool:

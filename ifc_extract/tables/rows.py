@@ -15,6 +15,7 @@ from scheduler.files import StrPath
 
 MAX_PROBLEMS = 100
 _TITLE_ROWS = 50
+_NOTES = {"note", "notes", "remark", "remarks", "comment", "comments", "description", "备注"}
 
 T = TypeVar("T")
 
@@ -167,7 +168,7 @@ def read_table(
 def read_rows(sheet: Sheet, columns: Sequence[Column], problems: Problems, *, strict: bool = False) -> list[Row]:
     """The rows under a sheet's header, less empty ones and repeats of the header.
 
-    Other columns are ignored. If `strict`, they are problems, unless their heading starts with '#'.
+    Other columns are ignored. If `strict`, they are problems, unless they are notes or start with '#'.
     """
     (_, matches), line = _find_header(sheet, columns)
     if not matches:
@@ -180,7 +181,7 @@ def read_rows(sheet: Sheet, columns: Sequence[Column], problems: Problems, *, st
     for at, (heading, key) in enumerate(zip(header, keys, strict=True)):
         if key and positions.setdefault(key, at) != at:
             problems.add(f"{place}: the columns '{header[positions[key]]}' and '{heading}' are the same. Keep one.")
-        elif strict and not key and heading and not heading.startswith("#"):
+        elif strict and not key and heading and not heading.startswith("#") and fold(heading) not in _NOTES:
             advice = suggest(heading, (column.key for column in columns))
             problems.add(f"{place}, column '{heading}': there is no such column.{advice} Your own start with '#'.")
     if missing := [column.key for column in columns if column.required and column.key not in positions]:

@@ -277,5 +277,5 @@ def test_a_fault_in_one_load_does_not_reach_the_next(tmp_path):
 
 
 def test_one_file_of_any_name_is_known_by_its_header(tmp_path):
-    write_tables(tmp_path, ours="id,price\nmason,1")
+    write_tables(tmp_path, ours="id,price,Remarks,# supplier\nmason,1,agreed,Smith")
     assert load_quotas(tmp_path / "ours.csv").resources["mason"].price == 1

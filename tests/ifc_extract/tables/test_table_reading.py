@@ -31,6 +31,7 @@ def workbook(tmp_path, fill):
             for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "gb18030")
         ),
         ("木工", "gbk"),
+        ("Бетон стен", "cp1251"),
         ("m²", "gb18030"),
         *((name, "cp1252") for name in ("Béton armé", "Größe", "m² für Wände", "Fundação", "€", "Maçon")),
         ("Железобетонная стена подвала и перекрытие", "cp1251"),
@@ -124,10 +125,11 @@ def test_a_missing_or_repeated_column_is_named(tmp_path):
         (b'name,value\n"wall,1\nslab,2\n', "row 2: not valid CSV"),
         (b"PK\x03\x04 cut short", "not a workbook"),
         (b"\xd0\xcf\x11\xe0 cut short", "not a workbook"),
+        ("name\nWände für Träger und Stützen\n".encode() + b"\xe9,1", "line 3: the encoding"),
         (bytes(range(256)) * 4, "table.csv"),
         (b"a\n" * (sheets.MAX_ROWS + 1), "over the limit"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_a_broken_file_is_refused(tmp_path, content, cause):
     with pytest.raises(InputError, match=cause):

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,6 +31,7 @@ class Element:
     def total(self, measure: str) -> float:
         return float(sum(getattr(portion, measure) for portion in self.portions))
 
+    @cached_property
     def shape(self) -> Hashable:
         """The same for one element in two exports, but for the odd one whose size rounds the other way."""
         row = self.first
@@ -75,10 +77,10 @@ def _in_the_frame_of(new: dict[str, Element], old: dict[str, Element]) -> dict[s
         name: replace(e, box=e.box and tuple(x + by for x, by in zip(e.box, shift, strict=True)))
         for name, e in old.items()
     }
-    shapes = Counter(element.shape() for element in new.values())
+    shapes = Counter(element.shape for element in new.values())
 
     def fit(elements: dict[str, Element]) -> int:
-        return (shapes & Counter(element.shape() for element in elements.values())).total()
+        return (shapes & Counter(element.shape for element in elements.values())).total()
 
     # A regular frame also fits itself one bay along, so only a far better fit counts.
     return moved if fit(moved) > 2 * fit(old) else old
@@ -86,8 +88,8 @@ def _in_the_frame_of(new: dict[str, Element], old: dict[str, Element]) -> dict[s
 
 def _are_dealt_afresh(shared: Iterable[str], old: dict[str, Element], new: dict[str, Element]) -> bool:
     """Some programs count their GlobalIds off at each export, so that the same ones come back on other elements."""
-    shapes = {element.shape() for element in new.values()}
-    strayed = [(shape := old[name].shape()) != new[name].shape() and shape in shapes for name in shared]
+    shapes = {element.shape for element in new.values()}
+    strayed = [(shape := old[name].shape) != new[name].shape and shape in shapes for name in shared]
     return sum(strayed) > len(strayed) / 2
 
 
@@ -95,7 +97,7 @@ def _same_shape(old: list[Element], new: list[Element]) -> Iterator[tuple[str, s
     def by_shape(elements: list[Element]) -> dict[Hashable, list[str]]:
         groups: dict[Hashable, list[str]] = defaultdict(list)
         for element in sorted(elements, key=lambda e: (e.first.material, e.first.type_name or "", e.first.name or "")):
-            groups[element.shape()].append(element.global_id)
+            groups[element.shape].append(element.global_id)
         return groups
 
     later = by_shape(new)

@@ -96,7 +96,8 @@ def adopt(
     if (record := records.replan_of(plan)) and plan.baseline:
         comparison = whatif.compare(plan.baseline, schedule, plan.project)
         extras[records.REPLAN] = record.model_copy(update={"comparison": comparison})
-    if not (bound_on(schedule, "duration").proven and plan.project.objectives[0] == "duration"):
+    is_as_fast = schedule.duration <= plan.schedule.duration and records.target_of(plan) is None
+    if plan.project.objectives[0] != "duration" or not (is_as_fast or bound_on(schedule, "duration").proven):
         extras[records.TARGET] = records.Target(duration=schedule.duration)
     return pipeline.save(Draft.of(plan), schedule, output, exports=exports, extras=extras, on_progress=on_progress)
 

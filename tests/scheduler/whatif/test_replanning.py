@@ -283,6 +283,13 @@ def test_impossible_reports(plan, actual, message):
         advance(plan, march(8), {"form 1": actual})
 
 
+def test_a_method_that_has_begun_cannot_be_edited_away(plan):
+    data = two_storeys()
+    data["activities"][0]["methods"][0] = {"id": "panel", "totals": {"carpenter": 12}}
+    with pytest.raises(InputError, match="'form 1': it began with the method 'timber'"):
+        advance(replace(plan, project=Project.from_data(data)), march(3))
+
+
 def test_the_as_of_date_cannot_go_back(plan):
     with pytest.raises(InputError, match="before 2027-03-08"):
         advance(advance(plan, march(8)), march(5))

@@ -40,7 +40,7 @@ def pour(frame_plan):
 @pytest.mark.parametrize("name", ["progress.xlsx", "progress.csv"])
 @pytest.mark.parametrize("by_element", [False, True])
 def test_a_sheet_that_comes_back_untouched_says_that_all_went_as_planned(frame_plan, tmp_path, name, by_element):
-    long = next(line for line in frame_plan.schedule.activities if line.duration > 2 and line.start > 10)
+    long = max(frame_plan.schedule.activities, key=lambda line: (line.duration, line.start))
     as_of = frame_plan.project.calendar.date_of(long.start + 1)
     whatif.write_progress_sheet(frame_plan.folder, tmp_path / name, as_of=as_of, by_element=by_element)
     started = read(frame_plan, tmp_path / name, as_of)

@@ -4,13 +4,12 @@ python -m benchmarks.planning [--all]
 """
 
 import argparse
-import sys
 import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.common import SHARED, print_table, run_process
+from benchmarks.common import IFCPLAN, SHARED, print_table, run_process
 from ifc_extract.planning.build import build_project
 from ifc_extract.planning.quotas import load_quotas
 from ifc_extract.quantities import Quantities
@@ -25,7 +24,7 @@ def _processes(patterns: list[str], scratch: Path) -> Iterator[list[object]]:
     for pattern in patterns:
         folder = scratch / pattern.rstrip("*")
         models = sorted((SHARED / "ifc").glob(pattern))
-        run = run_process([sys.executable, "-m", "service", "plan", *models, "-o", folder])
+        run = run_process([*IFCPLAN, "plan", *models, "-o", folder])
         schedule = Schedule.load(folder / "schedule.json")
         yield [f"`{pattern}`", len(schedule.activities), schedule.duration, f"{run.seconds:.1f}", f"{run.peak_mb:.0f}"]
 

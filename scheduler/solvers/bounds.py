@@ -24,9 +24,8 @@ def busy_days(problem: Problem) -> list[tuple[Limit, int]]:
     heads, tails = np.array(network.earliest[::2]), np.array(network.tails)
     found = []
     for r, limit in enumerate(problem.trades):
-        alone = problem.duration * limit.peak * (2 * problem.crew[:, r] > limit.peak)
-        works = (problem.least(problem.work[:, r]), problem.least(alone))
-        found.append((limit, max(_days_needed(limit, heads, tails, work) for work in works)))
+        alone = problem.least(problem.duration * (2 * problem.crew[:, r] > limit.peak))
+        found.append((limit, _days_for_both(limit, heads, tails, problem.least(problem.work[:, r]), alone)))
     for store, limit in enumerate(problem.stores):
         if holds := [claim for claim in problem.claims if claim.store == store and claim.until >= 0]:
             holders, untils, _, slots = np.array(holds).T
@@ -38,8 +37,8 @@ def busy_days(problem: Problem) -> list[tuple[Limit, int]]:
                 ]
             )
             after = np.minimum(tails[holders], tails[untils])
-            works = (amounts * spans, spans * float(limit.peak) * (2 * amounts > limit.peak))
-            found.append((limit, max(_days_needed(limit, heads[holders], after, work) for work in works)))
+            alone = spans * (2 * amounts > limit.peak)
+            found.append((limit, _days_for_both(limit, heads[holders], after, amounts * spans, alone)))
     return found
 
 
@@ -69,6 +68,12 @@ def least_unevenness(problem: Problem, scope: Scope, trade: int) -> Fraction:
     by_days = min(Fraction(2 * total * (days - busy), days**2) for total, days in corners)
     by_crew = min(2 * total * (days - Fraction(total, min(crews))) / days**2 for total, days in corners)
     return max(by_days, by_crew, Fraction(0))
+
+
+def _days_for_both(limit: Limit, heads: Ints, tails: Ints, work: Ints, alone: Ints) -> int:
+    """Work that must be done `alone` takes whole days, on which over half of the resource is there."""
+    one_at_a_time = Limit(limit.resource, limit.days, (2 * limit.amounts > limit.peak).astype(np.int64))
+    return max(_days_needed(limit, heads, tails, work), _days_needed(one_at_a_time, heads, tails, alone))
 
 
 def _days_needed(limit: Limit, heads: Ints, tails: Ints, work: Ints) -> int:

@@ -132,7 +132,7 @@ def _dispatchers() -> dict[str, Callable[..., Any]]:
 
 def _ignore_constants(dispatcher: Any) -> None:
     """numba would compile a function once more for each constant that is passed to it."""
-    from numba.core.types import unliteral
+    from numba.core.types.misc import unliteral
 
     typed = dispatcher.get_call_template
     dispatcher.get_call_template = lambda arguments, keywords: typed(tuple(map(unliteral, arguments)), keywords)

@@ -14,6 +14,8 @@ from scheduler.solvers.tables import Layout
 
 _PLACINGS_A_CALL = 25_000
 _SECONDS_A_PLACING = 6e-7
+_THRIFT = 0.15
+_SOUND_SHARE = 0.6
 
 
 def evolve(stage: Stage, layouts: list[Layout], relaxed: Relaxed | None, random: np.random.Generator) -> None:
@@ -22,22 +24,34 @@ def evolve(stage: Stage, layouts: list[Layout], relaxed: Relaxed | None, random:
     size, has_modes = problem.size, len(problem.duration) > problem.size
     is_mirrored = bool(random.integers(2))
     onward, back = layouts[is_mirrored], layouts[not is_mirrored]
-    count = int(np.clip(80 * (length * 100 / size) ** 0.5, 30, 300))
+    placings = size + len(problem.network.arcs) // 8  # that a child costs, links counted in
+    count = int(np.clip(80 * (length * 100 / placings) ** 0.5, 30, 300))
     people = _first_population(problem, count, relaxed, is_mirrored, random)
     draft, empty, site = back.draft(np.arange(size), problem.first_mode[:-1]), back.empty_site(), back.empty_site()
     draft.price[:] = people.price
-    children, widest = max(1, _PLACINGS_A_CALL // size), 0.4 * problem.duration[people.mode[0]].sum()
+    children, widest = max(1, _PLACINGS_A_CALL // placings), 0.4 * problem.duration[people.mode[0]].sum()
     while not stage.is_over:
         spacing = widest * max(0.0, 1.1 * stage.left / length - 0.1)
-        breeding = Breeding(children, spacing, 2.0, 1.0 * has_modes, 0.6 * has_modes, 0.15)
+        breeding = Breeding(children, spacing, 2.0, 1.0 * has_modes, 0.6 * has_modes, _THRIFT)
         compiled.kernel("evolve")(onward.tables, back.tables, empty, site, draft, people, breeding)
-        run.timer.charge(_SECONDS_A_PLACING * children * size)
+        run.timer.charge(_SECONDS_A_PLACING * children * placings)
         durations = (people.start + problem.duration[people.mode]).max(axis=1)
-        is_sound = people.fitness - 0.15 * people.price[people.mode].sum(axis=1) < durations + 1e-6
+        is_sound = people.fitness - _THRIFT * people.price[people.mode].sum(axis=1) < durations + 1e-6
         member = np.argmin(np.where(is_sound, durations, np.inf))
         if is_sound[member] and (run.best is None or durations[member] < run.best.duration):
             solution = Solution(problem, people.start[member], people.mode[member])
             run.offer(solution.mirrored() if is_mirrored else solution)
+        if problem.budgets:
+            _adjust_fines(problem, people)
+
+
+def _adjust_fines(problem: Problem, people: Population) -> None:
+    """Members that overdraw a budget are stepping stones, but must not crowd out those that keep within it."""
+    overdrawn = np.maximum(problem.take[people.mode].sum(axis=1) - problem.budget, 0)
+    factor = 1.1 if (overdrawn.sum(axis=1) == 0).mean() < _SOUND_SHARE else 0.95
+    fine = np.clip(people.fine * factor, 0.5 / problem.budget_step, 100 / problem.budget_step)
+    people.fitness[:] += overdrawn @ (fine - people.fine)
+    people.fine[:] = fine
 
 
 def _first_population(

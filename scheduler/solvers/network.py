@@ -124,7 +124,10 @@ class Network:
         return self._least_lags[key]
 
     def latest(self, finish: int, durations: list[int] | None = None) -> list[int]:
-        """The last day for each event if the project is to end by `finish`, at the given or the best durations."""
+        """The last day for each event if the project is to end by `finish`, at the best durations.
+
+        With `durations` it is only a guide: it counts every lag in working days, and may go below day 0.
+        """
         shortest, longest = durations or self.shortest, durations or self.longest
         latest = [min(day, finish) for day in self.not_after]
         queue = deque(event for j in reversed(self.rank) for event in (2 * j + 1, 2 * j))
@@ -135,7 +138,9 @@ class Network:
             waiting[event := queue.popleft()] = False
             if (day := latest[event]) >= LAST_DAY:
                 continue
-            pulls = [(arc.source, self.before(arc, day)) for arc in self.entering[event]]
+            pulls = [
+                (a.source, day - self.least_lag(a) if durations else self.before(a, day)) for a in self.entering[event]
+            ]
             pulls.append((event ^ 1, day - shortest[event >> 1] if event & 1 else day + longest[event >> 1]))
             for other, bound in pulls:
                 if bound < latest[other]:

@@ -64,7 +64,8 @@ class _Holds:
         changes = np.zeros((len(order) + 1, len(self.stock)), np.int64)
         np.add.at(changes, (place[holder], store), amount)
         np.subtract.at(changes, (np.maximum(place[holder], place[until]) + 1, store), amount)
-        return np.subtract(self.stock, changes.cumsum(axis=0)[:-1])
+        levels: Ints = self.stock - changes.cumsum(axis=0)[:-1]
+        return levels
 
     def safe_order(self, order: list[int]) -> list[int]:
         """List one release after another with all that it needs, each time the first for which there is stock."""

@@ -47,6 +47,7 @@ class Strategy:
         self.threads = 1 if run.timer.repeatable else min(cores, _MOST_THREADS)
         self._seeds = np.random.SeedSequence(run.seed % 2**63)
         self._layout = Layout(run.problem)
+        self._wants_kernels = run.problem.size > _SMALL
         self._recipe: Recipe | None = None
         self._draft: Listed | None = None  # the best that the list scheduler has made, valid or not
 
@@ -97,7 +98,7 @@ class Strategy:
 
     def settle_ties(self, stage: Stage) -> None:
         """Of equally good schedules, prefer the one whose work is early and quick."""
-        if self.problem.size <= _TINY:
+        if not self._wants_kernels:
             exact.prove(stage, self.threads)
         elif self._has("polish"):
             polish(stage.part(1, 1e-3 * self.problem.size), self._layout, 0.05, self._random())
@@ -109,7 +110,7 @@ class Strategy:
 
     def tidy(self) -> None:
         """Quick, so it is done even when time is up, but not if it would have to wait for the compiler."""
-        if self.problem.size > _TINY and not self.run.is_proven(NEARNESS) and self._has("polish"):
+        if self._wants_kernels and not self.run.is_proven(NEARNESS) and self._has("polish"):
             tidy(self.run, self._layout)
 
     def _shape(self, stage: Stage) -> None:
@@ -257,6 +258,7 @@ class Strategy:
         """Until a kernel is compiled, search by whatever means there are."""
         neighbourhoods = Neighbourhoods(self._random())
         while not stage.is_over:
+            self._wants_kernels = True
             if self._has(kernel):
                 self.run.note = None
                 return True
@@ -278,7 +280,7 @@ class Strategy:
     @property
     def _is_tangled(self) -> bool:
         """With this many maximum lags a list scheduler often fails, and CP-SAT does better."""
-        return 4 * self.problem.loose_pairs.shape[1] > self.problem.size
+        return 4 * len(self.problem.loose_pairs[0]) > self.problem.size
 
     @cached_property
     def _layouts(self) -> list[Layout]:

@@ -84,9 +84,9 @@ class Annealer:
     def anneal(
         self, end: int, softness: float, seconds: float, day_price: float | None, must_join: bool = False
     ) -> int | None:
-        """Rework all from what is settled up to `end`, and give the duration to expect. With a `day_price`, cost counts.
+        """Rework all from what is settled up to `end`, and give the duration to expect.
 
-        If it `must_join` the rest of the guide unchanged, links to that are minded too.
+        With a `day_price`, cost counts. If it `must_join` the rest of the guide unchanged, links to that are minded too.
         """
         problem, first, timer, style = self.problem, self.settled, self.stage.run.timer, self.style
         stretch, is_last = self.draft.order[first:end], end == problem.size

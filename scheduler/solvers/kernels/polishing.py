@@ -222,7 +222,7 @@ def settle_links(tables: Tables, books: Books, aim: Aim, first: int, most_cost: 
             intend_pushes(tables, books, books.plan[checked, 0])
             checked += made == totals[PLANNED]
             is_valid = aim.direction == 0 or made == totals[PLANNED]
-    return totals[COST] + rewind(tables, books, first, made) <= most_cost and is_valid  # type: ignore[no-any-return]
+    return totals[COST] + rewind(tables, books, first, made) <= most_cost and is_valid
 
 
 def polish(tables: Tables, books: Books, aim: Aim) -> None:

@@ -100,3 +100,9 @@ def test_a_short_search_comes_near_the_best_known(shared, name, number):
     duration = solve(read_benchmark(path), time_limit=1, repeatable=True).objectives[0]
     assert int(row["lower_bound"]) <= duration.value <= 1.06 * int(row["upper_bound"])
     assert 0.85 * int(row["lower_bound"]) <= duration.bound <= int(row["upper_bound"])
+
+
+def test_a_capacity_that_peaks_later_does_not_raise_the_bound():
+    capacity = [{"from": 0, "amount": 3}, {"from": 50, "amount": 4}]
+    work = [task(name, 2, {"fixer": 3}) for name in "abc"]
+    assert optimum(project_of(*work, resources=[trade("fixer", capacity)])).duration == 6

@@ -45,10 +45,12 @@ def seconds(work: Callable[[], object]) -> float:
 
 
 def timings(folder: Path) -> dict[str, float]:
-    """Each includes reading the saved plan, as `ifcplan export` must."""
-    (model,) = Plan(folder).models.values()
-    found = {PEER: seconds(lambda: ifcopenshell.open(model).write(folder / "peer.ifc"))}
-    return found | {name: seconds(partial(registry.export, Plan(folder), name)) for name in registry.FORMATS}
+    """The saved plan is read once for all formats, as `ifcplan export` does it."""
+    plan = Plan(folder)
+    found = {"Reading the saved plan": seconds(lambda: (plan.portions, plan.schedule, plan.meshes))}
+    (model,) = plan.models.values()
+    found[PEER] = seconds(lambda: ifcopenshell.open(model).write(folder / "peer.ifc"))
+    return found | {name: seconds(partial(registry.export, plan, name)) for name in registry.FORMATS}
 
 
 def main() -> None:

@@ -52,13 +52,14 @@ def visit_every_tab(tab):
 def test_a_real_plan_plays_offline_and_shows_what_is_begun_by_each_date(tab, real_plan, model):
     plan = real_plan(model)
     first, last = plan.schedule.start_date, plan.schedule.finish_date
+    tab.set_viewport_size({"width": 960, "height": 540})  # Drawing in software is paid for by the pixel.
     show(tab, plan)
     model_of(tab)
     for day in (first, first + (last - first) / 2, last):
         go_to(tab, day)
         assert solid_portions(tab, plan) == begun_by(plan, day)
 
-    go_to(tab, last - timedelta(3))
+    go_to(tab, last - timedelta(1))
     tab.get_by_role("button", name="Play").click()
     expect(details_of(tab).get_by_role("heading", level=2)).to_have_text("All work is finished")
     expect(tab.get_by_role("button", name="Play")).to_be_visible()

@@ -13,7 +13,7 @@ from ifc_extract.takeoff.kinds import DECKS, DIVISIBLE, FOOTING, FRAME, SPANNING
 from ifc_extract.takeoff.pieces import DrawnStorey, Piece, boxes_of, footprints, of_kind
 
 LEAST_LIFT = 1.0  # metres. What sticks out less beyond a floor is built with the rest.
-_LEAST_STUB = 0.45
+_LEAST_STUB = 0.36  # metres beneath the lowest floor
 _ONE_STOREY = 3.6  # metres. A floor that passes anything shorter is that of a split level beside it.
 _ABOVE_JOINT = 1e-6  # metres. A cut exactly through a ledge would leave it a skin.
 _STRAY = 20.0  # metres beyond the rest

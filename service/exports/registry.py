@@ -1,8 +1,10 @@
 """The export formats, the files that each gives, and the one way to write them."""
 
+import gc
 import logging
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -153,7 +155,20 @@ def export(plan: Plan, names: str | Sequence[str], *, on_progress: OnProgress = 
     for done, name in enumerate(possible):
         on_progress(Progress("exporting", FORMATS[name].title, done / len(possible)))
         module, function = FORMATS[name].writer.split(":")
-        getattr(import_module(f"service.exports.{module}"), function)(plan)
+        with _collector_paused():
+            getattr(import_module(f"service.exports.{module}"), function)(plan)
         written += [file.path for file in files(plan, name)]
     on_progress(Progress("exporting", "Done", 1.0))
     return written
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Looking for garbage among a large plan's objects, again and again, doubles the time of writing XML."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

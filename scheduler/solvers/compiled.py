@@ -58,6 +58,17 @@ def compile_all() -> None:
     _compile_here(tuple(_ENTRY_POINTS.values()))
 
 
+def is_loaded() -> bool:
+    """Whether numba is running yet. To start it takes about a second."""
+    return _dispatchers.cache_info().currsize > 0
+
+
+@cache
+def load(name: str) -> None:
+    """Read a kernel from the cache, which would otherwise delay its first call."""
+    importlib.import_module("scheduler.solvers.warming").warm_up(name)
+
+
 def kernel(name: str) -> Callable[..., Any]:
     """The compiled form of an entry point. It releases the GIL."""
     with _lock:
@@ -153,7 +164,7 @@ def _compile_here(names: Sequence[str]) -> None:
                 continue
             threading.Thread(target=_keep_fresh, args=(busy,), daemon=True).start()
             try:
-                importlib.import_module("scheduler.solvers.warming").warm_up(name)
+                load(name)
                 _marker(name).touch()
             finally:
                 busy.unlink(missing_ok=True)

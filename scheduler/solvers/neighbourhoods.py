@@ -18,6 +18,8 @@ class Neighbourhoods:
         self.random, self.count = random, 10.0
 
     def improve(self, stage: Stage) -> None:
+        from scheduler.solvers.cp_sat import ask
+
         run, random = stage.run, self.random
         while not stage.is_over and (best := run.best) is not None:
             typical = int((best.finish - best.start).mean()) + 1
@@ -27,7 +29,7 @@ class Neighbourhoods:
             scope = neighbourhood(
                 best, self._pick(stage, best).tolist(), reach, (lengths[0], min(lengths[1], best.duration + reach))
             )
-            answer = exact.ask(stage.part(1, _SECONDS_A_TRY), scope, best, 1, int(random.integers(2**30)))
+            answer = ask(stage.part(1, _SECONDS_A_TRY), scope, best, 1, int(random.integers(2**30)))
             self.count = float(np.clip(self.count * (1.08 if answer is None or answer.is_finished else 0.88), 3, 200))
 
     def _pick(self, stage: Stage, best: Solution) -> Ints:

@@ -57,6 +57,8 @@ class Strategy:
         if earlier is not None:
             run.offer(Solution(self.problem, earlier.start, earlier.mode))
         is_compiled = self.problem.size > _SMALL and self._has("schedule_list")
+        # One plain run of the list scheduler is quicker than starting numba.
+        is_compiled &= run.timer.repeatable or earlier is not None or compiled.is_loaded()
         greedy = Greedy(run, Lister(self._layout, is_compiled))
         drafts = [greedy.follow(earlier, freedom) for freedom in (KEEP_MODE, ANY_PACE)] if earlier else []
         for recipe in greedy.first_recipes:
@@ -110,7 +112,8 @@ class Strategy:
 
     def tidy(self) -> None:
         """Quick, so it is done even when time is up, but not if it would have to wait for the compiler."""
-        if self._wants_kernels and not self.run.is_proven(NEARNESS) and self._has("polish"):
+        is_at_hand = self._wants_kernels and (self.run.timer.repeatable or compiled.is_loaded())
+        if is_at_hand and not self.run.is_proven(NEARNESS) and self._has("polish"):
             tidy(self.run, self._layout)
 
     def _shape(self, stage: Stage) -> None:
@@ -261,6 +264,7 @@ class Strategy:
             self._wants_kernels = True
             if self._has(kernel):
                 self.run.note = None
+                compiled.load(kernel)
                 return True
             part, is_large = stage.part(1, 1.0), self.problem.size > _PROVABLE
             if self.run.best is not None and not is_large:

@@ -86,7 +86,7 @@ class Annealer:
     ) -> int | None:
         """Rework all from what is settled up to `end`, and give the duration to expect.
 
-        With a `day_price`, cost counts. If it `must_join` the rest of the guide unchanged, links to that are minded too.
+        With a `day_price`, cost counts. If it `must_join` the rest of the guide, links to that are minded too.
         """
         problem, first, timer, style = self.problem, self.settled, self.stage.run.timer, self.style
         stretch, is_last = self.draft.order[first:end], end == problem.size

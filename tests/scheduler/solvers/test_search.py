@@ -181,3 +181,12 @@ def test_the_cache_goes_elsewhere_if_its_folder_cannot_be_written(tmp_path, monk
     monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
     monkeypatch.setenv("LOCALAPPDATA", str(tmp_path / "own"))
     assert compiled._folder.__wrapped__().parent == (tmp_path / "own").resolve()
+
+
+def test_the_search_calls_each_kernel_with_the_types_that_were_compiled_ahead(schedule):
+    # Any other types would make it wait for the compiler in mid-search.
+    work = [task(str(k), 2 + k % 3, {"fixer": 2 + k % 2}) for k in range(140)]
+    search(project_of(*work, resources=[trade("fixer", 7)], objectives=["duration"]), 0.05)
+    for name in ("schedule_list", "anneal", "polish", "evolve"):
+        compiled.load(name)
+        assert len(compiled.kernel(name).signatures) == 1

@@ -78,7 +78,7 @@ def _operation(operation: Operation, schemas: dict[type[BaseModel], Json], confi
         | {str(status): {"description": STATUSES[status][1], "content": failure} for status in sorted(errors)},
     }
     if operation.form:
-        form = _schema(operation.form) | {"additionalProperties": False}
+        form: Json = _schema(operation.form) | {"additionalProperties": False}
         form["properties"].get("time_limit", {})["maximum"] = config.max_time_limit
         body = {"required": "required" in form or "oneOf" in form, "content": {"multipart/form-data": {"schema": form}}}
         described["requestBody"] = body

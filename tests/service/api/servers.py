@@ -29,7 +29,7 @@ def wait_for(condition: Callable[[], T | None], what: str = "a condition", secon
     while not (value := condition()):
         if time.monotonic() > deadline:
             raise TimeoutError(f"Gave up waiting for {what}")
-        time.sleep(0.05)
+        time.sleep(0.1)
     return value
 
 

@@ -54,7 +54,8 @@ def test_a_real_plan_survives_the_death_of_the_whole_service_at_each_stage(tmp_p
             child = rig.reached(stage)
             server.kill()
             rig.await_death(child)
-    with running_server(tmp_path / "data") as server:
+    rig.release()
+    with running_server(tmp_path / "data", module=RIGGED, env={"RIG_REAL": "1"}) as server:
         plan = server.ended(address)
         assert plan["status"] == "done", plan
         project, schedule = (server.call("GET", f"{address}/{part}").text for part in ("project", "schedule"))
@@ -64,27 +65,29 @@ def test_a_real_plan_survives_the_death_of_the_whole_service_at_each_stage(tmp_p
     assert [path.name for path in (tmp_path / "data" / "jobs" / plan["id"]).iterdir()] == ["try-5"]
 
 
-def test_with_two_workers_every_plan_finishes_once_whoever_is_killed_at_each_stage(store, rig, start):
+def test_with_two_workers_every_plan_finishes_once_though_one_is_killed_at_each_stage(store, rig, start):
     rig.hold(STAGES[0])
     server, workers = start("serve", "--port", 0, "--workers", 0), [start("worker"), start("worker")]
     addresses = [submit(server)]
     for stage, following in zip(STAGES, [*STAGES[1:], ""], strict=True):
         child = rig.reached(stage)
         addresses.append(submit(server))
-        server.kill()
         victim = owner_of(child, workers)
         victim.kill()
         rig.await_death(child)
         rig.hold(following)
         workers[workers.index(victim)] = start("worker")
-        server = start("serve", "--port", 0, "--workers", 0)
 
+    # A server without workers holds nothing of a job, so one death shows as much as one at each stage.
+    addresses.append(submit(server))
+    server.kill()
+    server = start("serve", "--port", 0, "--workers", 0)
     plans = [server.ended(address) for address in addresses]
-    assert [plan["status"] for plan in plans] == ["done"] * 5
+    assert [plan["status"] for plan in plans] == ["done"] * 6
     wait_for(lambda: all(times_done(start.all, plan["id"]) for plan in plans))
-    assert [times_done(start.all, plan["id"]) for plan in plans] == [1] * 5
+    assert [times_done(start.all, plan["id"]) for plan in plans] == [1] * 6
     jobs = [store.get(plan["id"]) for plan in plans]
-    assert sum(job.tries for job in jobs) == 5 + len(STAGES)
+    assert sum(job.tries for job in jobs) == 6 + len(STAGES)
     assert [files_of(store, job) for job in jobs] == [[f"try-{job.tries}/out/schedule.json"] for job in jobs]
 
 

@@ -24,7 +24,7 @@ def run(capsys):
 
 def test_a_project_file(run, tmp_path):
     case = ROOT / "sample_models/case-1.json"
-    assert "286,690" in run("explore", case, "-o", tmp_path / "curve.json", "--repeatable")
+    assert "286,690" in run("explore", case, "-o", tmp_path / "curve.json", "--repeatable", "--time-limit", 3)
     points = json.loads((tmp_path / "curve.json").read_text(encoding="utf-8"))["points"]
     assert points and not any(check(Project.load(case), Schedule.from_data(point)) for point in points)
     assert "2 more timber formworkers (5 to 7): " in run("limits", case, "--repeatable")

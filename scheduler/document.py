@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from scheduler.errors import InputError
 from scheduler.files import StrPath, read_text, write_text
+from scheduler.memory import collector_paused
 
 MAX_JSON_MB = 500
 MAX_PROBLEMS_SHOWN = 30
@@ -29,7 +30,8 @@ class Document(Value):
     @classmethod
     def from_json(cls, text: str, source: str = "JSON") -> Self:
         """Validate JSON text. `source` names it in messages."""
-        return cls.from_data(parse_json(text, source), source)
+        with collector_paused():
+            return cls.from_data(parse_json(text, source), source)
 
     @classmethod
     def from_data(cls, data: Any, source: str = "data") -> Self:

@@ -1,8 +1,6 @@
 """The take-off: from IFC files to located quantities, and the meshes to draw them with."""
 
-import gc
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -27,6 +25,7 @@ from ifc_extract.takeoff.review import review
 from ifc_extract.takeoff.settings import TakeoffSettings
 from scheduler.errors import InputError
 from scheduler.files import StrPath
+from scheduler.memory import collector_paused
 from scheduler.progress import OnProgress, Progress, ignore_progress
 
 _MESHING = 0.55  # its share of the time
@@ -40,19 +39,7 @@ class Takeoff:
     meshes: Meshes
 
 
-@contextmanager
-def _without_cycle_collection() -> Iterator[None]:
-    """A large model makes millions of objects that all stay in use, and Python would search them again and again."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@_without_cycle_collection()
+@collector_paused()
 def take_off(
     models: StrPath | Sequence[StrPath],
     settings: TakeoffSettings | None = None,

@@ -53,10 +53,9 @@ class StopRequest(threading.Event):
 
 
 @contextmanager
-def stop_on_interrupt(armed: bool = True) -> Iterator[StopRequest]:
+def stop_on_interrupt() -> Iterator[StopRequest]:
     """The first Ctrl-C sets the event, so that the search ends with its best. The second interrupts as usual."""
     stop = StopRequest()
-    stop.armed = armed
     if threading.current_thread() is not threading.main_thread():
         yield stop
         return
@@ -71,6 +70,19 @@ def stop_on_interrupt(armed: bool = True) -> Iterator[StopRequest]:
         yield stop
     finally:
         signal.signal(signal.SIGINT, previous)
+
+
+@contextmanager
+def showing_stages() -> Iterator[tuple[OnProgress, StopRequest]]:
+    """Progress for a command that measures, searches and writes. Ctrl-C is a request only during the search."""
+    with showing_progress() as show, stop_on_interrupt() as stop:
+        stop.armed = False
+
+        def on_progress(progress: Progress) -> None:
+            stop.armed = progress.stage == "solving"
+            show(progress)
+
+        yield on_progress, stop
 
 
 def _describe(progress: Progress) -> str:

@@ -11,10 +11,9 @@ from typing import Annotated
 import typer
 
 from scheduler.errors import InputError
-from scheduler.progress import Progress
 from scheduler.solving import DEFAULT_TIME_LIMIT
 from service.cli import options
-from service.cli.console import console, showing_progress, stop_on_interrupt
+from service.cli.console import console, showing_progress, showing_stages, stop_on_interrupt
 from service.cli.summary import print_schedule, print_summary, print_takeoff, print_written
 
 _TAKEOFF_SUFFIXES = (".json", ".csv", ".xlsx")
@@ -63,12 +62,7 @@ def plan(
 
     if output.is_file():
         raise InputError(f"{output}: this is a file. Give a folder for the plan.")
-    with showing_progress() as show, stop_on_interrupt(armed=False) as stop:
-
-        def on_progress(progress: Progress) -> None:
-            stop.armed = progress.stage == "solving"
-            show(progress)
-
+    with showing_stages() as (on_progress, stop):
         saved = pipeline.plan(
             models,
             output,

@@ -35,7 +35,7 @@ def print_takeoff(quantities: "Quantities") -> None:
     materials = ", ".join(f"{count:,} {material.replace('_', ' ')}" for material, count in by_material.most_common())
     skipped = f"; {len(quantities.skipped):,} skipped" if quantities.skipped else ""
     _row("Elements", f"{by_material.total():,} on {len(quantities.storeys)} levels ({materials}){skipped}")
-    if concrete := sum(row.volume for row in rows if row.material == "cast_concrete"):
+    if concrete := sum(row.volume * row.core_share for row in rows if row.material == "cast_concrete"):
         formwork, rebar = sum(row.formwork_area for row in rows), sum(row.rebar_mass for row in rows) / 1000
         _row("Concrete", f"{concrete:,.1f} m³, with {formwork:,.0f} m² of formwork and {rebar:,.1f} t of reinforcement")
     for index, finding in enumerate(quantities.warnings[:_FINDINGS_SHOWN]):

@@ -7,11 +7,10 @@ from typing import Annotated
 import typer
 
 from scheduler.errors import InputError
-from scheduler.progress import Progress
 from scheduler.solving import DEFAULT_TIME_LIMIT
 from scheduler.whatif.budget import DEFAULT_QUESTION_TIME
 from service.cli import options, whatif_summary
-from service.cli.console import console, showing_progress, stop_on_interrupt
+from service.cli.console import console, showing_progress, showing_stages, stop_on_interrupt
 from service.cli.stages import refuse_as_output
 from service.cli.summary import print_written
 
@@ -167,12 +166,7 @@ def replan(
     # An option takes one value, so the files after the first of "--model a.ifc b.ifc" arrive as arguments.
     if more_models and not model:
         raise InputError(f"{more_models[0]}: put --model before a new revision, or --progress before a sheet.")
-    with showing_progress() as show, stop_on_interrupt(armed=False) as stop:
-
-        def on_progress(step: Progress) -> None:
-            stop.armed = step.stage == "solving"
-            show(step)
-
+    with showing_stages() as (on_progress, stop):
         plan = whatif.replan(
             folder,
             output,

@@ -1,15 +1,14 @@
 """The export formats, the files that each gives, and the one way to write them."""
 
-import gc
 import logging
 import re
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 
 from scheduler.errors import InputError, suggest
+from scheduler.memory import collector_paused
 from scheduler.progress import OnProgress, Progress, ignore_progress
 from service.exports import filenames
 from service.exports.worktime import assumed_calendar
@@ -155,20 +154,8 @@ def export(plan: Plan, names: str | Sequence[str], *, on_progress: OnProgress = 
     for done, name in enumerate(possible):
         on_progress(Progress("exporting", FORMATS[name].title, done / len(possible)))
         module, function = FORMATS[name].writer.split(":")
-        with _collector_paused():
+        with collector_paused():
             getattr(import_module(f"service.exports.{module}"), function)(plan)
         written += [file.path for file in files(plan, name)]
     on_progress(Progress("exporting", "Done", 1.0))
     return written
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Looking for garbage among a large plan's objects, again and again, doubles the time of writing XML."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

@@ -1,5 +1,6 @@
 """Turning the search's bare placements into a full schedule."""
 
+import warnings
 from collections.abc import Mapping
 from datetime import date
 from itertools import count
@@ -121,8 +122,12 @@ def _levelling(project: Project, schedule: Schedule, result: SearchResult) -> Ob
 
 
 def _settle(value: float, bound: Bound, places: int) -> tuple[float, bool]:
-    """The bound to state, and whether it proves the value. One above the value is left for the checker to refuse."""
+    """The bound to state, and whether it proves the value."""
     least = round(bound.value, places)
     if abs(least - value) <= 1.1 * 10**-places + (1e-7 if bound.proven else 1e-11) * value:
         return value, True
+    if least > value:
+        # The schedule is checked apart from its bound, and need not be lost with it. In tests this is an error.
+        warnings.warn(f"A bound of {least} is above the value {value}, and is dropped. This is a fault.", stacklevel=1)
+        return 0, False
     return least, False

@@ -31,7 +31,7 @@ class Tie(NamedTuple):
 def find_ties(tasks: Tasks, quotas: Quotas) -> list[Tie]:
     """All that is asked for, with repeats and perhaps with cycles."""
     ties = _Ties(tasks, quotas)
-    ruled = [tie for rule in quotas.sequence for tie in ties.of_rule(rule)]
+    ruled = [tie for rule in quotas.sequence for tie in ties.of_rule(rule) if rule.changed or ties.is_safe(tie)]
     found = [eased for tie in [*ruled, *ties.of_supports(), *ties.of_floating()] for eased in ties.eased(tie)]
     return [*found, *ties.of_steps({(tie.before, tie.after) for tie in found})]
 
@@ -103,6 +103,13 @@ class _Ties:
                     same = [task for task in self.tasks[other] if SAME in rule.after and task.step is before.step]
                     if other is not package or rule.where == "package" or not self._is_named(rule.before, package):
                         yield from (_tie(rule, before, after) for after in afters + same if after is not before)
+
+    def is_safe(self, tie: Tie) -> bool:
+        """Structure never waits for a later package, which might need its formwork. Only props may stay in for one."""
+        package = tie.after.package
+        if tie.before.number < tie.after.number or package.turn.follows_structure:
+            return True
+        return tie.after.step.role == "finish" and self.quotas.packages[package.sort][0].role == "build"
 
     def _is_named(self, names: tuple[str, ...], package: Package) -> bool:
         return ANY in names or package.sort in names or self.builds[package].step.phase in names

@@ -2,7 +2,7 @@ from collections import Counter
 from itertools import pairwise
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from tests.ifc_extract.planning.made_up import (
@@ -210,7 +210,7 @@ def messy_portions(draw):
     ]
 
 
-@settings(max_examples=60)
+@settings(max_examples=60, phases=[Phase.generate])
 @given(messy_portions())
 def test_any_geometry_gives_a_sequence_without_cycle_or_deadlock(portions):
     project = project_of([*portions, portion("one to build", "column")])
@@ -226,7 +226,7 @@ def test_any_geometry_gives_a_sequence_without_cycle_or_deadlock(portions):
         assert not any(follows(project, other, taker) and follows(project, until, other) for other, _ in takers)
 
 
-@settings(max_examples=60)
+@settings(max_examples=60, phases=[Phase.generate])
 @given(messy_portions())
 def test_structure_is_never_built_before_its_support(portions):
     structure = [

@@ -21,6 +21,8 @@ _SOUND_SHARE = 0.6
 def evolve(stage: Stage, layouts: list[Layout], relaxed: Relaxed | None, random: np.random.Generator) -> None:
     """One population, over the whole of the stage. Its members must differ at first, and less so as time runs out."""
     run, problem, length = stage.run, stage.run.problem, stage.left
+    if length <= 0:
+        return
     size, has_modes = problem.size, len(problem.duration) > problem.size
     is_mirrored = bool(random.integers(2))
     onward, back = layouts[is_mirrored], layouts[not is_mirrored]

@@ -5,6 +5,7 @@ from threading import Event
 
 from scheduler.checker import check
 from scheduler.errors import InputError
+from scheduler.memory import collector_paused
 from scheduler.progress import OnProgress, ignore_progress
 from scheduler.project import Project
 from scheduler.schedule import Schedule
@@ -50,7 +51,9 @@ def solve(
         start_from=start_from,
         stay_near=stay_near,
     )
-    schedule = assemble(project, result)
-    if violations := check(project, schedule):
+    with collector_paused():
+        schedule = assemble(project, result)
+        violations = check(project, schedule)
+    if violations:
         raise RuntimeError(f"The solver's schedule fails the check, which is a fault in ifcplan: {violations[0]}")
     return schedule

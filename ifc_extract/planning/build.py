@@ -20,6 +20,7 @@ from ifc_extract.planning.tasks import make_tasks
 from ifc_extract.quantities import Quantities
 from ifc_extract.settings import Settings, default_start
 from scheduler.errors import InputError
+from scheduler.memory import collector_paused
 from scheduler.project import Activity, MethodGroup, Project
 
 # Placeholders: the paper's figure as the least, and an assumed one for each m2 of the largest floors.
@@ -27,6 +28,7 @@ _LEAST_INDIRECT_COST = 1000
 _INDIRECT_COST_PER_M2 = 4
 
 
+@collector_paused()
 def build_project(quantities: Quantities, quotas: Quotas, settings: Settings) -> Project:
     """Group the elements into work packages, apply the quotas, and link the activities.
 

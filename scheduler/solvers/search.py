@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from threading import Event
 
 from scheduler.errors import InfeasibleError, NoScheduleError
+from scheduler.memory import collector_paused
 from scheduler.progress import OnProgress, Progress
 from scheduler.project import Project
 from scheduler.schedule import Schedule
@@ -36,7 +37,8 @@ def search(
 ) -> SearchResult:
     """See `scheduler.solve`. The calling thread only reports progress, so it is always free to take Ctrl-C."""
     timer = Timer(repeatable)
-    problem = problem_of(project)
+    with collector_paused():
+        problem = problem_of(project)
     run = Run(problem, _goals(problem), Reference(problem, stay_near), timer, seed, stop or Event())
     earlier = Reference(problem, start_from) if start_from else run.reference if stay_near else None
     with ThreadPoolExecutor(1) as pool:

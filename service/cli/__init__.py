@@ -1,5 +1,7 @@
 """The `ifcplan` command."""
 
+import atexit
+import gc
 import io
 import sys
 from typing import Annotated
@@ -42,6 +44,7 @@ def main(arguments: list[str] | None = None) -> None:
         # A Windows console or a redirected stream may not have the letters of an element's name.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    atexit.register(gc.freeze)  # Searching numba's objects for cycles would keep a finished command for half a second.
     try:
         app(arguments, prog_name="ifcplan")
     except IfcplanError as error:

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import re
 import sys
 from typing import Any
 
@@ -9,21 +10,33 @@ import ifcopenshell
 import ifcopenshell.geom
 import numpy as np
 
+_FINE, _ROUGH = 0.001, 1e3  # metres that a mesh may be off its surface
+_SHARE_OF_THE_SIZE = 4e-4
+_DOUBLY_CURVED = re.compile(r"=IFC(SPHER|TOROIDAL|REVOLVED|SURFACEOFREVOLUTION|(RATIONAL)?BSPLINESURFACE)")
+
 
 def mesh(text: str, entity_id: int) -> tuple[Any, Any] | str:
+    try:
+        ifc = ifcopenshell.file.from_string(text)
+        entity, deflection = ifc.by_id(entity_id), _FINE
+        # A dome would take minutes to mesh to the millimetre, so its size is found first.
+        if _DOUBLY_CURVED.search(text) and len(corners := _triangles(entity, _ROUGH)[0]):
+            deflection = max(_FINE, _SHARE_OF_THE_SIZE * float(np.ptp(corners, axis=0).max()))
+        return _triangles(entity, deflection)
+    except Exception:  # whatever the kernel raises, it means the same to the user
+        return "OpenCASCADE cannot build it"
+
+
+def _triangles(entity: Any, deflection: float) -> tuple[Any, Any]:
     settings = ifcopenshell.geom.settings()
     settings.set("use-world-coords", True)
     settings.set("no-normals", True)
+    settings.set("mesher-linear-deflection", deflection)
     # The default of 0.5 radians leaves a small round section 4% short of its area.
     settings.set("mesher-angular-deflection", 0.3)
-    try:
-        ifc = ifcopenshell.file.from_string(text)
-        entity = ifc.by_id(entity_id)
-        shape = ifcopenshell.geom.create_shape(settings, entity)
-        found = shape.geometry if entity.is_a("IfcProduct") else shape
-        return np.array(found.verts).reshape(-1, 3), np.array(found.faces, np.int64).reshape(-1, 3)
-    except Exception:  # whatever the kernel raises, it means the same to the user
-        return "OpenCASCADE cannot build it"
+    shape = ifcopenshell.geom.create_shape(settings, entity)
+    found = shape.geometry if entity.is_a("IfcProduct") else shape
+    return np.array(found.verts).reshape(-1, 3), np.array(found.faces, np.int64).reshape(-1, 3)
 
 
 def main() -> None:

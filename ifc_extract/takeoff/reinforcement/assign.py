@@ -95,7 +95,7 @@ def _share_out(
 def _own_rows(bars: list[Bar], portions: Sequence[Portion]) -> Iterator[Portion]:
     placed = [portion for portion in portions if portion.bounds] if bars else []
     boxes = np.array([portion.bounds for portion in placed]).reshape(-1, 6)
-    ids = Counter(portion.id for portion in portions)
+    ids = Counter(portion.global_id for portion in portions)
     neighbours: dict[tuple[float, ...], Portion] = {}
     for bar in bars:
         nearest = next(iter(portions), None)

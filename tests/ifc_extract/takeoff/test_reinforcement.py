@@ -153,3 +153,10 @@ def test_swept_bars_of_a_real_pit_all_find_their_concrete(real_takeoff):
     rows = real_takeoff("rebar_allplan_pit.ifc").quantities.elements
     assert [row.rebar_from for row in rows] == ["modelled"] * 5
     assert sum(len(row.parts) for row in rows) == 13
+
+
+def test_a_loose_bar_with_the_global_id_of_two_elements_has_an_id_of_its_own(tmp_path):
+    drawing = Drawing()
+    columns = [drawing.box("IfcColumn", "column", (x, 0, 0), (x + 0.4, 0.4, 3)) for x in (0, 2)]
+    straight(drawing, (5, 0, 0), (6, 0, 0)).GlobalId = columns[1].GlobalId = columns[0].GlobalId
+    assert len({row.id for row in drawing.measure(tmp_path).elements}) == 3

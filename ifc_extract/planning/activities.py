@@ -9,8 +9,9 @@ from ifc_extract.planning.crews import Crews
 from ifc_extract.planning.quotas.model import LAST, STANDARD, Quotas
 from ifc_extract.planning.rates import Rates, Use
 from ifc_extract.planning.tasks import Line, Task
+from scheduler.errors import InputError
 from scheduler.productivity import Table
-from scheduler.project import Activity, Hold, Method
+from scheduler.project import MAX_DAYS, Activity, Hold, Method
 from scheduler.workings import Location, Rate, Working
 
 _DIGITS = 6
@@ -30,6 +31,8 @@ class Activities:
             shared = {method for other in offered.values() if choices & self.choices(other) for method in other}
             ids = sorted(offered[task] | shared, key=self.position.__getitem__) or [STANDARD]
             methods = self._fast_enough([self._method(task, method, tasks) for method in ids], task, choices)
+            if min(map(self._fewest_days, methods)) > MAX_DAYS:
+                raise InputError(self._too_much_work(task))
             activities.append(self._activity(task, methods))
         return activities
 
@@ -119,6 +122,16 @@ class Activities:
     def _fewest_days(self, method: Method) -> int:
         crews = {name: min(most, self.crews.on_site(name)) for name, most in method.max_crew.items()}
         return max((math.ceil(method.totals[name] / crew) for name, crew in crews.items()), default=1)
+
+    def _too_much_work(self, task: Task) -> str:
+        line = max(task.lines, key=lambda line: line.quantity)
+        item = self.quotas.items[line.item]
+        largest = max(line.portions, key=lambda portion: getattr(portion, item.measure))
+        return (
+            f"{largest.file}: '{task.name}' would take over {MAX_DAYS:,} days for {line.quantity:,.0f} {item.unit}, "
+            f"of which {largest.ifc_class} {largest.global_id} has the most. Check that element's size, the model's "
+            f"unit of length and the rates of '{item.id}'. A classification rule in the settings can skip an element."
+        )
 
     def _activity(self, task: Task, methods: list[Method]) -> Activity:
         level = task.package.level

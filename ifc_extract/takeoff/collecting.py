@@ -20,7 +20,7 @@ from ifc_extract.takeoff.pieces import DrawnStorey, Element, findings_by_file
 from ifc_extract.takeoff.reading import Model
 from ifc_extract.takeoff.reading.attributes import one, text
 from ifc_extract.takeoff.reinforcement.bars import Bar, measure_bars
-from ifc_extract.takeoff.review import doubt_units
+from ifc_extract.takeoff.scale import doubt_units
 from ifc_extract.takeoff.settings import TakeoffSettings
 from ifc_extract.takeoff.spatial import SpatialTree
 from ifc_extract.takeoff.storey_heights import settle_storey_heights
@@ -60,7 +60,7 @@ class Collected:
 
 def collect(model: Model, settings: TakeoffSettings, report: Callable[[float], None]) -> Collected:
     """Every physical element ends up measured, among the `parts` of one that is, or skipped."""
-    with Kernel(model.ifc) as kernel:
+    with Kernel(model.ifc, model.unit_correction) as kernel:
         return _Collector(model, settings, kernel).collect(report)
 
 
@@ -215,8 +215,8 @@ class _Collector:
         self._noted["uncut"] = [self._elements[e.id()] for e in self._mesher.uncut if e.id() in self._elements]
         bars, unmeasured_bars = measure_bars(self._model, self._mesher)
         findings = [
+            *doubt_units(elements, self._model.unit_correction),
             *self._model.findings,
-            *doubt_units(elements),
             *settle_storey_heights(self._tree.storeys, self._tree.stated, elements),
             *(found for note, noted in self._noted.items() for found in findings_by_file(*_NOTES[note], noted)),
             *recast_if_monolithic(elements),

@@ -5,13 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ifc_extract.quantities import Finding
-from ifc_extract.takeoff.boxes import Boxes
 from ifc_extract.takeoff.kinds import CONCRETE, FRAME
 from ifc_extract.takeoff.pieces import DrawnStorey, Element, Piece, boxes_of, findings_by_file
 from ifc_extract.takeoff.settings import TakeoffSettings
 
-_OF_KNOWN_SIZE = ("IfcWall", "IfcColumn", "IfcBeam", "IfcSlab")
-_LEAST_SIZE, _GREATEST_SIZE = 0.03, 200.0  # metres
 _STRAY = 200.0  # metres
 _WRONG_STOREY = 6.0  # metres between an element and the storey that it is put in
 
@@ -57,19 +54,6 @@ def _strays(pieces: Sequence[Piece]) -> list[Piece]:
     centres = boxes_of(pieces).centre
     distances = np.linalg.norm(centres - np.median(centres, axis=0), axis=1)
     return [pieces[i] for i in np.flatnonzero(distances > 5 * np.quantile(distances, 0.8) + _STRAY).tolist()]
-
-
-def doubt_units(elements: Sequence[Element]) -> list[Finding]:
-    """Whether one file's walls, columns, beams and slabs are of a size that such things can have."""
-    bodies = [e.body for e in elements if e.body and e.ifc_class.startswith(_OF_KNOWN_SIZE)]
-    size = float(np.median(2 * Boxes.around(bodies).half.max(axis=1))) if bodies else 1
-    if _LEAST_SIZE <= size <= _GREATEST_SIZE:
-        return []
-    message = (
-        f"Its walls, columns, beams and slabs are typically {size:,.4g} m long, so its unit of length is probably "
-        "wrong, and all its quantities with it. Correct the unit and export it again."
-    )
-    return [Finding(topic="units", message=message, file=elements[0].file)]
 
 
 def _misplaced(pieces: Sequence[Piece]) -> list[Piece]:

@@ -22,6 +22,7 @@ from ifc_extract.takeoff.portions import duplicate_portions, measured_portions, 
 from ifc_extract.takeoff.reading import Model, open_model
 from ifc_extract.takeoff.reinforcement.assign import reinforce
 from ifc_extract.takeoff.review import review
+from ifc_extract.takeoff.scale import unit_correction
 from ifc_extract.takeoff.settings import TakeoffSettings
 from scheduler.errors import InputError
 from scheduler.files import StrPath
@@ -96,14 +97,18 @@ def take_off(
 
 
 def _federate(models: Sequence[Model], settings: TakeoffSettings, report: Callable[[str, float], None]) -> Collected:
-    files = {}
+    files, conversions = {}, []
     for number, model in enumerate(models):
 
         def report_meshing(done: float, number: int = number) -> None:
             report(f"Meshing {models[number].name}", _MESHING * (number + done) / len(models))
 
         files[model.name] = collect(model, settings, report_meshing)
-    findings = bring_together(files, [map_conversion(model) for model in models], settings.offsets)
+        if (correction := unit_correction(files[model.name].elements)) != 1:
+            model = model.corrected(correction)
+            files[model.name] = collect(model, settings, report_meshing)
+        conversions.append(map_conversion(model))
+    findings = bring_together(files, conversions, settings.offsets)
     merged = merge(list(files.values()))
     used = {number for file in files.values() for number in file.rules_used}
     merged.findings += findings + unused_rules(settings.classification, used)

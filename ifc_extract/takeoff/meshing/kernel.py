@@ -29,10 +29,10 @@ class KernelError(Exception):
 
 
 class Kernel:
-    """Meshes entities of one file. Use it as a context manager."""
+    """Meshes entities of one file. Use it as a context manager. `correction` mends a wrong unit of length."""
 
-    def __init__(self, ifc: Entity) -> None:
-        self._ifc = ifc
+    def __init__(self, ifc: Entity, correction: float = 1.0) -> None:
+        self._ifc, self._correction = ifc, correction
         self._process: subprocess.Popen[bytes] | None = None
         self._failures: dict[int, str] = {}
 
@@ -48,7 +48,7 @@ class Kernel:
         if isinstance(answer, str):
             self._failures[entity.id()] = answer
             raise KernelError(answer)
-        return answer
+        return answer[0] * self._correction, answer[1]
 
     def _extract(self, entity: Entity) -> str:
         """An IFC file with just the entity, its openings, and the project's units."""

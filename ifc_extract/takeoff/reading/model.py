@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import ifcopenshell
@@ -36,11 +36,16 @@ class Model:
     relations: Relations
     findings: list[Finding]
     unreadable: list[Skipped]  # elements that are in the text but not in `ifc`
+    unit_correction: float = 1.0  # already in `scales`
 
     @property
     def length_scale(self) -> float:
         """Metres in one of the file's units of length."""
         return self.scales.get("LENGTHUNIT", 1.0)
+
+    def corrected(self, factor: float) -> "Model":
+        """The same file, with a unit of length that is `factor` times the one that it declares."""
+        return replace(self, scales=self.scales | {"LENGTHUNIT": self.length_scale * factor}, unit_correction=factor)
 
 
 def open_model(path: StrPath, name: str | None = None) -> Model:
@@ -81,7 +86,7 @@ def _assumptions(label: str, schema: str, code_page: str | None, scales: dict[st
         )
         yield "encoding", f"{message} If names look wrong, save the file as UTF-8.", []
     if "LENGTHUNIT" not in scales:
-        yield "units", "The file declares no unit of length. Metres were assumed: check the size of the building.", []
+        yield "units", "The file declares no unit of length. Metres were assumed, if its sizes allow: check them.", []
 
 
 def _damage(ifc: ifcopenshell.file, parsed: Parsed) -> Iterator[_Note]:

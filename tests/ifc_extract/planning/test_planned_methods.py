@@ -162,3 +162,8 @@ def test_ids_and_codes_outlast_a_revision_and_the_order_of_rows():
 def test_places_whose_names_differ_only_in_punctuation_stay_apart():
     project = project_of([portion(zone, "slab", zone=zone) for zone in ("A/1", "A 1", "a:1")])
     assert len({builder(project, zone).id for zone in ("A/1", "A 1", "a:1")}) == 3
+
+
+def test_an_impossible_quantity_names_its_element():
+    with pytest.raises(InputError, match=r"made-up\.ifc: 'Pour walls.* over 50,000 days .* IfcElement giant"):
+        project_of([portion("wall", "wall"), portion("giant", "wall", volume=1e9)])

@@ -251,13 +251,39 @@ def test_a_column_on_a_grid(tmp_path):
     assert only(drawing.measure(tmp_path), "column").bounds == pytest.approx((118, 1.5, 3, 118.4, 1.8, 6))
 
 
-def test_a_wrong_unit_and_a_stray_element_are_reported(tmp_path):
+def test_a_stray_element_is_reported(tmp_path):
     drawing = Drawing()
     drawing.bay()
     stray = drawing.box("IfcColumn", "stray", (5000, 0, 0), (5000.4, 0.4, 3))
     assert flagged(drawing.measure(tmp_path), "stray-elements") == {stray.GlobalId}
-    drawing.ifc.by_type("IfcSIUnit")[0].Prefix = "MILLI"
-    assert "units" in {finding.topic for finding in drawing.measure(tmp_path).warnings}
+
+
+@pytest.mark.parametrize(("drawn_in", "declared"), [("metre", "MILLI"), ("millimetre", None)])
+def test_a_unit_that_is_wrong_by_a_thousand_is_corrected_and_reported(tmp_path, drawn_in, declared):
+    drawing = Drawing(unit=drawn_in)
+    drawing.bay()
+    ball = drawing.new("IfcSphere", drawing.axes((3, 3, 1)), *drawing.sized(0.05))  # OpenCASCADE meshes this
+    drawing.add("IfcFurniture", "ball", ball, material=None)
+    next(unit for unit in drawing.ifc.by_type("IfcSIUnit") if unit.Name == "METRE").Prefix = declared
+    quantities = drawing.measure(tmp_path)
+    assert total(quantities, "formwork_area") == pytest.approx(70.92, rel=1e-3)
+    assert only(quantities, "ball").height == pytest.approx(0.1, rel=0.02)
+    assert quantities.warnings[0].topic == "units"
+    assert "factor of 1,000" in quantities.warnings[0].message
+
+
+def test_a_large_dome_is_measured(tmp_path):
+    drawing = Drawing()
+    drawing.add("IfcRoof", "dome", drawing.new("IfcSphere", drawing.axes(), 60.0))
+    assert total(drawing.measure(tmp_path), "volume") == pytest.approx(4 / 3 * math.pi * 60**3, rel=0.005)
+
+
+def test_a_long_slab_keeps_its_unit(tmp_path):
+    drawing = Drawing()
+    drawing.box("IfcSlab", "runway", (0, 0, 0), (2000, 45, 0.4))
+    quantities = drawing.measure(tmp_path)
+    assert total(quantities, "volume") == pytest.approx(36_000)
+    assert "may be wrong" in quantities.warnings[0].message
 
 
 def state_volume(drawing, element, volume):

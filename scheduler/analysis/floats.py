@@ -89,14 +89,17 @@ class _Board:
                 self._book(claim, 1)
                 for party in {claim.owner, claim.until}:
                     self.claims[party].append(claim)
-        self.has_max_lags = any(link.max_lag is not None or link.min_lag < 0 for link in project.links)
+        # Only a loop of links can hold work that could move as one, and every loop has one of these.
+        self.in_loops = {
+            index[link.successor] for link in project.links if link.max_lag is not None or link.min_lag < 0
+        }
 
     def slide_all(self, order: list[int]) -> None:
         for _ in range(_MAX_PASSES):
             before = list(self.starts)
             for i in order:
                 self.move(i, self.room_to_slide(i))
-                while self.has_max_lags and self._step_together(i):
+                while i in self.in_loops and self._step_together(i):
                     pass
             if self.starts == before:
                 return

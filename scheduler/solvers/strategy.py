@@ -57,8 +57,9 @@ class Strategy:
         if earlier is not None:
             run.offer(Solution(self.problem, earlier.start, earlier.mode))
         is_compiled = self.problem.size > _SMALL and self._has("schedule_list")
-        # One plain run of the list scheduler is quicker than starting numba.
-        is_compiled &= run.timer.repeatable or earlier is not None or compiled.is_loaded()
+        # One plain run of the list scheduler is quicker than starting numba, unless maximum lags send it back.
+        may_retreat = self.problem.size > _PROVABLE and self.problem.loose_pairs.size > 0
+        is_compiled &= run.timer.repeatable or earlier is not None or may_retreat or compiled.is_loaded()
         greedy = Greedy(run, Lister(self._layout, is_compiled))
         drafts = [greedy.follow(earlier, freedom) for freedom in (KEEP_MODE, ANY_PACE)] if earlier else []
         for recipe in greedy.first_recipes:
@@ -67,7 +68,7 @@ class Strategy:
                 self._recipe = recipe
             for draft in filter(None, drafts):
                 run.offer(draft.solution)
-            if run.best is not None:
+            if run.best is not None or (may_retreat and not is_compiled):
                 break
         self._draft = min(drafts, key=greedy.merit)
 
@@ -84,6 +85,8 @@ class Strategy:
             if self._draft is not None and not self._draft.faults and self.problem.size > _PROVABLE:
                 self._together(stage, self._sweep)  # Only the deadline is missed, and sweeps are the best hope.
         exact.find_any(stage, self.threads)
+        if self._draft is not None and not stage.is_over and self._wait_for(stage, "anneal"):
+            self._together(stage, self._sweep)  # The project is too large for CP-SAT in the time that is left.
 
     def pursue(self, stage: Stage) -> None:
         run, goal, size = self.run, stage.goal, self.problem.size

@@ -102,6 +102,40 @@ def test_from_a_real_model_to_a_changed_plan_and_its_export(tab, server, shared)
     expect(fact(tab, "Working days")).to_have_text(str(first["duration"]))
 
 
+DROP = """(zone, text) => {
+  const dataTransfer = new DataTransfer();
+  dataTransfer.items.add(new File([text], "bay.ifc"));
+  zone.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+}"""
+
+
+def test_a_dropped_model_is_planned_again_with_other_norms_methods_and_holidays(tab, server, tmp_path):
+    tab.goto(server.url)
+    tab.get_by_text("Drop IFC models here").evaluate(DROP, SAMPLES["bay"].read_text(encoding="utf-8"))
+    tab.get_by_label("Start on site").fill("2027-03-22")
+    make_plan(tab, button(tab, "Make the plan").click)
+
+    (tmp_path / "resources.csv").write_text("id,price\ncarpenter,333\n", encoding="utf-8")
+    button(tab, "Change plan").click()
+    tab.get_by_label("Use another").set_input_files(tmp_path / "resources.csv")
+    tab.get_by_label("Timber formwork").uncheck()
+    tab.get_by_label("Public holidays").select_option(label="Germany")
+    make_plan(tab, button(tab, "Plan again").click)
+    prices = {each["id"]: each["price"] for each in stored(server, tab, "project")["resources"]}
+    schedule = stored(server, tab, "schedule")
+    assert prices["carpenter"] == 333
+    assert {line["method"] for line in schedule["activities"] if line["work"] == "Form"} == {"panel"}
+    assert "2027-03-26" in schedule["calendar"]["holidays"]  # Good Friday
+
+
+def test_stopping_a_search_keeps_its_best(tab, server, shared):
+    upload(server, tab, shared / "benchmarks" / "towers" / "tower-216-tight.json", seconds=3000)
+    button(tab, "Make the plan").click()
+    button(tab, "Stop and keep the best").click()
+    tab.get_by_role("tablist").wait_for()
+    assert len(stored(server, tab, "schedule")["activities"]) == 216
+
+
 def test_a_click_on_the_curve_adopts_that_plan(tab, server, tmp_path):
     crews = {"crane": (2, 5), "hoist": (4, 2), "hand": (7, 1)}  # days and people, at 100 a day each
     methods = [{"id": name, "duration": days, "crew": {"gang": gang}} for name, (days, gang) in crews.items()]
@@ -152,7 +186,8 @@ def test_a_progress_sheet_and_a_revision_are_shown_against_the_baseline(tab, ser
     assert next(line for line in after["activities"] if line["id"] == late["id"])["finish_date"] == str(finish)
     assert cells_of(tab, "The two plans")[1][:3] == ["Working days", str(before["duration"]), str(after["duration"])]
     assert "slower" in cells_of(tab, "Productivity achieved")[0][-1]
-    expect(button(tab, "Use this productivity for the remaining work")).to_be_visible()
+    make_plan(tab, button(tab, "Use this productivity for the remaining work").click)
+    assert stored(server, tab, "replanning")["productivity_used"]
     open_tab(tab, "Schedule")
     expect(tab.locator(".baseline").first).to_be_visible()
     tab.get_by_label("Colours").select_option(label="Against the baseline")

@@ -114,6 +114,7 @@ def _first_unbounded(run: Run) -> Goal | None:
 def _pursue_goals(strategy: Strategy, until: float, goals: list[Goal]) -> None:
     """Time that one goal does not need goes to those after it, and then back to the first that is not proven."""
     run = strategy.run
+    strategy.wait_for_compiler(Stage(run, goals[0], until).part(0.9))
     for is_first_round in (True, False):
         for number, goal in enumerate(goals):
             stage = Stage(run, goal, until)

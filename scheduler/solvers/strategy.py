@@ -19,7 +19,7 @@ from scheduler.solvers.listing import Listed, Lister
 from scheduler.solvers.neighbourhoods import Neighbourhoods
 from scheduler.solvers.polish import polish, tidy
 from scheduler.solvers.relaxation import Relaxed, relax
-from scheduler.solvers.run import COST, DURATION, NEARNESS, Run, Stage
+from scheduler.solvers.run import COST, DURATION, NEARNESS, Goal, Run, Stage
 from scheduler.solvers.scope import whole_project
 from scheduler.solvers.solution import Reference, Solution
 from scheduler.solvers.sweep import Sweeper
@@ -88,6 +88,11 @@ class Strategy:
         if self._draft is not None and not stage.is_over and self._wait_for(stage, "anneal"):
             self._together(stage, self._sweep)  # The project is too large for CP-SAT in the time that is left.
 
+    def wait_for_compiler(self, stage: Stage) -> None:
+        """On a first run, the wait would otherwise take all of the first goal's time and none of the others'."""
+        if self.problem.size > _PROVABLE and stage.goal in (DURATION, COST):
+            self._wait_for(stage, self._kernel_for(stage.goal))
+
     def pursue(self, stage: Stage) -> None:
         run, goal, size = self.run, stage.goal, self.problem.size
         if goal.name == "levelling":
@@ -121,12 +126,9 @@ class Strategy:
 
     def _shape(self, stage: Stage) -> None:
         """Goals for which the order of work and the duration are still open."""
-        is_first, problem = not self.run.before(stage.goal), self.problem
-        is_plain = len(self._layouts) > 1 and not problem.groups and len(problem.duration) == len(problem.option_list)
-        is_bred = stage.goal == DURATION and is_first and is_plain and problem.size <= _BREEDABLE
-        if not self._wait_for(stage, "evolve" if is_bred else "anneal"):
+        if not self._wait_for(stage, kernel := self._kernel_for(stage.goal)):
             return
-        if is_bred:
+        if kernel == "evolve":
             relaxed = self._relax(stage.part(0.1))
             self._improve(stage, lambda part: evolve(part, self._layouts, relaxed, self._random()))
             return
@@ -134,6 +136,11 @@ class Strategy:
         self._improve(stage.part(0.6) if stage.goal == COST else stage, self._sweep)
         if stage.goal == COST:
             self._refine(stage)
+
+    def _kernel_for(self, goal: Goal) -> str:
+        is_first, problem = not self.run.before(goal), self.problem
+        is_plain = len(self._layouts) > 1 and not problem.groups and len(problem.duration) == len(problem.option_list)
+        return "evolve" if goal == DURATION and is_first and is_plain and problem.size <= _BREEDABLE else "anneal"
 
     def _refine(self, stage: Stage) -> None:
         """Goals that are sought within about the present duration."""

@@ -18,6 +18,9 @@ def decode(data: bytes, source: str) -> str:
         line = data.count(b"\n", 0, error.start) + 1
     sample = data[:_SAMPLE]
     with suppress(UnicodeDecodeError):
+        if _reads_as_korean(text := data.decode("euc_kr")):
+            return text
+    with suppress(UnicodeDecodeError):
         if _reads_as_chinese(text := data.decode("gb18030")):
             return text
     if not _is_damaged_utf8(sample) and (encoding := _code_page(sample)):
@@ -42,6 +45,13 @@ def _code_page(data: bytes) -> str | None:
 
     best = from_bytes(words, cp_isolation=_OTHER_CODE_PAGES).best()
     return best.encoding if best else None
+
+
+def _reads_as_korean(text: str) -> bool:
+    """Hangul has the codes of about half the everyday Chinese characters, so Chinese soon shows one of the rest."""
+    letters = set(re.findall(r"[\u4e00-\ufaff]", text[:_SAMPLE]))
+    has_spaces = re.search(r"[가-힣]{2} [가-힣]{2}", text[:_SAMPLE]) is not None
+    return len(letters) >= (5 if has_spaces else 12) and all("가" <= letter <= "힣" for letter in letters)
 
 
 def _reads_as_chinese(text: str) -> bool:

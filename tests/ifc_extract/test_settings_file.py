@@ -111,3 +111,8 @@ def test_init_writes_files_that_load_and_never_overwrites_unasked(tmp_path, caps
     assert load_settings(tmp_path / "settings.toml").name == "Mine"
     assert run("init", tmp_path, *options, "--force") == 0
     assert load_settings(tmp_path / "settings.toml") == Settings()
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("서울 아파트 신축 공사", "cp949"), ("北京 住宅 工程", "gb18030")])
+def test_korean_and_chinese_are_told_apart(tmp_path, name, encoding):
+    assert load(tmp_path, f'name = "{name}"', encoding).name == name

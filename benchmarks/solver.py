@@ -6,6 +6,8 @@ python -m benchmarks.solver --sets mmlib50 rg300 --count 20    chosen sets, and 
 
 import argparse
 import csv
+import re
+import subprocess
 import tempfile
 import time
 from collections.abc import Iterator
@@ -58,12 +60,11 @@ def tower_rows(seconds: float, with_peer: bool) -> Iterator[list[object]]:
         held_tower(28, 4).save(held := Path(folder) / "tower-1008-held.json")
         for path in [*(FOLDER / "towers" / f"{name}.json" for name in TOWERS), held]:
             schedule, took, peak_mb = _run_command(path, seconds)
-            first_seconds, first = _first_schedule(path)
             # PyJobShop has no holds or calendars.
             peer = solver_peer.solve_tower(Project.load(path), seconds) or "none" if with_peer and path != held else "-"
             duration, cost = schedule.objectives[:2]
             figures = [f"{schedule.duration} ({duration.bound:.0f})", peer, f"{cost.value:,.0f} ({cost.gap:.1%})"]
-            yield [path.stem, *figures, f"{first.duration} in {first_seconds:.1f} s", f"{took:.1f}", f"{peak_mb:.0f}"]
+            yield [path.stem, *figures, _first_schedule(path), f"{took:.1f}", f"{peak_mb:.0f}"]
 
 
 def proof_rows(seconds: float) -> Iterator[list[object]]:
@@ -121,10 +122,16 @@ def _run_command(path: Path, seconds: float) -> tuple[Schedule, float, float]:
         return Schedule.load(output), run.seconds, run.peak_mb
 
 
-def _first_schedule(path: Path) -> tuple[float, Schedule]:
-    """A whole process with next to no time to search, which is an upper limit on the wait for a first schedule."""
-    schedule, seconds, _ = _run_command(path, 0.01)
-    return seconds, schedule
+def _first_schedule(path: Path) -> str:
+    """From the start of a process until its progress names a schedule."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = [*IFCPLAN, "solve", str(path), "-o", f"{folder}/schedule.json", "--time-limit", "0.01"]
+        began = time.perf_counter()
+        with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as process:
+            days = next(found[1] for line in process.stdout or () if (found := re.search(rb"best: ([\d,]+)", line)))
+            seconds = time.perf_counter() - began
+            process.communicate()
+    return f"{int(days.replace(b',', b''))} in {seconds:.1f} s"
 
 
 def main() -> None:

@@ -14,6 +14,7 @@ from benchmarks.common import IFCPLAN, SHARED, print_table, run_process
 from ifc_extract.quantities import Quantities
 
 TARGET = ("ru_basement.ifc", "schep_structure.ifc")
+TARGET_RUNS = 4  # in turns, of which the quickest counts: a shared machine slows down for seconds at a time
 USUAL = ("cn_frame_10storey.ifc", "kit_institute.ifc", "tekla_precast.ifc")
 
 
@@ -21,13 +22,17 @@ def compare(names: Sequence[str], output: Path) -> Iterator[Sequence[object]]:
     ours_in_all = peer_in_all = 0.0
     for name in names:
         model = SHARED / "ifc" / name
-        ours = run_process([*IFCPLAN, "takeoff", model, "-o", output]).seconds
+        own_command: list[str | Path] = [*IFCPLAN, "takeoff", model, "-o", output]
+        peer_command: list[str | Path] = [sys.executable, "-m", "benchmarks.takeoff_peer", model]
+        ours = run_process(own_command).seconds
         rows = len(Quantities.load(output).elements)
         try:
-            peer = run_process([sys.executable, "-m", "benchmarks.takeoff_peer", model]).seconds
+            peer = run_process(peer_command).seconds
         except RuntimeError:
             yield name, rows, f"{ours:.1f}", "fails", ""
             continue
+        for _ in range(TARGET_RUNS - 1 if name in TARGET else 0):
+            ours, peer = min(ours, run_process(own_command).seconds), min(peer, run_process(peer_command).seconds)
         yield name, rows, f"{ours:.1f}", f"{peer:.1f}", f"{peer / ours:.1f}"
         if name in TARGET:
             ours_in_all, peer_in_all = ours_in_all + ours, peer_in_all + peer

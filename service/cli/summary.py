@@ -34,7 +34,8 @@ def print_takeoff(quantities: "Quantities") -> None:
     by_material = Counter(material for _, _, material in {(row.file, row.global_id, row.material) for row in rows})
     materials = ", ".join(f"{count:,} {material.replace('_', ' ')}" for material, count in by_material.most_common())
     skipped = f"; {len(quantities.skipped):,} skipped" if quantities.skipped else ""
-    _row("Elements", f"{by_material.total():,} on {len(quantities.storeys)} levels ({materials}){skipped}")
+    levels = f"{len(quantities.storeys)} level{'' if len(quantities.storeys) == 1 else 's'}"
+    _row("Elements", f"{by_material.total():,} on {levels} ({materials}){skipped}")
     if concrete := sum(row.volume * row.core_share for row in rows if row.material == "cast_concrete"):
         formwork, rebar = sum(row.formwork_area for row in rows), sum(row.rebar_mass for row in rows) / 1000
         _row("Concrete", f"{concrete:,.1f} m³, with {formwork:,.0f} m² of formwork and {rebar:,.1f} t of reinforcement")

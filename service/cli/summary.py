@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from scheduler.schedule import ObjectiveResult, Schedule
+from scheduler.whatif.wording import count
 from service.cli.console import console
 
 if TYPE_CHECKING:
@@ -32,10 +33,9 @@ def print_summary(result: "Plan | Schedule") -> None:
 def print_takeoff(quantities: "Quantities") -> None:
     rows = quantities.elements
     by_material = Counter(material for _, _, material in {(row.file, row.global_id, row.material) for row in rows})
-    materials = ", ".join(f"{count:,} {material.replace('_', ' ')}" for material, count in by_material.most_common())
+    materials = ", ".join(f"{total:,} {material.replace('_', ' ')}" for material, total in by_material.most_common())
     skipped = f"; {len(quantities.skipped):,} skipped" if quantities.skipped else ""
-    levels = f"{len(quantities.storeys)} level{'' if len(quantities.storeys) == 1 else 's'}"
-    _row("Elements", f"{by_material.total():,} on {levels} ({materials}){skipped}")
+    _row("Elements", f"{by_material.total():,} on {count(len(quantities.storeys), 'level')} ({materials}){skipped}")
     if concrete := sum(row.volume * row.core_share for row in rows if row.material == "cast_concrete"):
         formwork, rebar = sum(row.formwork_area for row in rows), sum(row.rebar_mass for row in rows) / 1000
         _row("Concrete", f"{concrete:,.1f} m³, with {formwork:,.0f} m² of formwork and {rebar:,.1f} t of reinforcement")

@@ -251,11 +251,13 @@ def test_a_column_on_a_grid(tmp_path):
     assert only(drawing.measure(tmp_path), "column").bounds == pytest.approx((118, 1.5, 3, 118.4, 1.8, 6))
 
 
-def test_a_stray_element_is_reported(tmp_path):
+def test_a_wrong_unit_and_a_stray_element_are_reported(tmp_path):
     drawing = Drawing()
     drawing.bay()
     stray = drawing.box("IfcColumn", "stray", (5000, 0, 0), (5000.4, 0.4, 3))
     assert flagged(drawing.measure(tmp_path), "stray-elements") == {stray.GlobalId}
+    drawing.ifc.by_type("IfcSIUnit")[0].Prefix = "MILLI"
+    assert "units" in {finding.topic for finding in drawing.measure(tmp_path).warnings}
 
 
 @pytest.mark.parametrize(("drawn_in", "declared"), [("metre", "MILLI"), ("millimetre", None)])

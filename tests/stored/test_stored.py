@@ -56,8 +56,8 @@ def client(tmp_path):
         yield opened
 
 
-def folder_of(client, name):
-    return client.store.folders.result(client.store.get(client.paths[name].removeprefix("plans/")))
+def plan_named(client, name):
+    return service.Plan.open(client.folder_of(client.paths[name]))
 
 
 @pytest.mark.parametrize("form", READERS)
@@ -72,10 +72,8 @@ def test_the_service_opens_its_data_folder(client):
     statuses = {name: client.get(path).json["status"] for name, path in client.paths.items()}
     done = dict.fromkeys(["bay", "replanned", "wall", "adopted"], "done")
     assert statuses == done | {"failed": "failed", "waiting": "queued"}
-    assert [point["duration"] for point in client.get(f"{client.paths['wall']}/curve").json["result"]["points"]] == [
-        2,
-        5,
-    ]
+    curve = client.get(f"{client.paths['wall']}/curve").json["result"]
+    assert [point["duration"] for point in curve["points"]] == [2, 5]
     assert client.get(f"{client.paths['bay']}/limits").json["result"]["limits"]
     assert len(client.get(f"{client.paths['replanned']}/state?date=2028-01-01").json["built"]) == 9
     client.work()
@@ -84,14 +82,14 @@ def test_the_service_opens_its_data_folder(client):
 
 @pytest.mark.parametrize("name", ["bay", "replanned", "adopted"])
 def test_a_plan_passes_the_check_and_exports(client, name):
-    plan = service.Plan.open(folder_of(client, name))
+    plan = plan_named(client, name)
     assert scheduler.check(plan.project, plan.schedule) == []
     assert {"report.html", "schedule.p6.xml"} <= {path.name for path in service.export(plan.folder, "all")}
 
 
 @pytest.mark.parametrize("name", ["bay", "replanned"])
 def test_a_plan_takes_a_progress_sheet(client, name, tmp_path):
-    before, as_of = service.Plan.open(folder_of(client, name)), date(2027, 3, 8)
+    before, as_of = plan_named(client, name), date(2027, 3, 8)
     after = whatif.replan(before.folder, tmp_path / "new", as_of=as_of, progress=STORED / "progress.xlsx", time_limit=1)
     begun = {line.id: line.start_date for line in before.schedule.activities if line.start_date < as_of}
     assert {line.id: line.start_date for line in after.schedule.activities if line.id in begun} == begun != {}
@@ -100,6 +98,6 @@ def test_a_plan_takes_a_progress_sheet(client, name, tmp_path):
 def test_a_sites_tables_and_settings_still_apply(client):
     quotas = ifc_extract.load_quotas(STORED / "site" / "quotas.xlsx")
     settings = ifc_extract.load_settings(STORED / "site" / "settings.toml")
-    project = ifc_extract.build_project(service.Plan.open(folder_of(client, "bay")).quantities, quotas, settings)
+    project = ifc_extract.build_project(plan_named(client, "bay").quantities, quotas, settings)
     carpenter = next(resource for resource in project.resources if resource.id == "carpenter")
     assert (project.name, carpenter.capacity, carpenter.price) == ("Riverside, block A", 12, 310)

@@ -45,6 +45,9 @@ class Client(FlaskClient):
     def store(self):
         return self.application.extensions["ifcplan"].store
 
+    def folder_of(self, path):
+        return self.store.folders.result(self.store.get(path.removeprefix("plans/")))
+
     def send(self, path, **fields):
         def part(value):
             return (io.BytesIO(value[1]), value[0]) if isinstance(value, tuple) else str(value)

@@ -15,10 +15,6 @@ from service.api import context
 from service.jobs.folders import CACHE
 
 
-def folder_of(planned):
-    return planned.store.folders.result(planned.store.get(planned.plan.removeprefix("plans/")))
-
-
 def test_each_element_agrees_with_the_takeoff_and_the_schedule(planned):
     rows = planned.get(f"{planned.plan}/quantities").json["elements"]
     activities = planned.get(f"{planned.plan}/schedule").json["activities"]
@@ -61,7 +57,7 @@ def test_every_export_and_each_of_its_files_can_be_downloaded(planned):
     for name, files in exports.items():
         for file in files:
             download = planned.get(f"{planned.plan}/exports/{name}", query_string={"file": file["name"]})
-            assert download.data == (folder_of(planned) / file["name"]).read_bytes()
+            assert download.data == (planned.folder_of(planned.plan) / file["name"]).read_bytes()
             assert download.headers["Content-Disposition"].startswith("attachment")
     assert exports["ifc"][0]["name"] == "Our bay.4d.ifc"
     assert planned.get(f"{planned.plan}/exports/csv").mimetype == "text/csv"
@@ -86,7 +82,7 @@ def test_downloads_cannot_take_all_of_the_servers_threads(planned):
 
 
 def test_the_pages_data_is_made_again_for_a_plan_of_another_release(planned):
-    shutil.rmtree(folder_of(planned) / CACHE)
+    shutil.rmtree(planned.folder_of(planned.plan) / CACHE)
     view = json.loads(gzip.decompress(planned.get(f"/page/{planned.plan}/view").data))
     assert view["duration"] == planned.get(planned.plan).json["summary"]["duration"]
     assert gzip.decompress(planned.get(f"/page/{planned.plan}/geometry").data)

@@ -89,7 +89,7 @@ class _Board:
                 self._book(claim, 1)
                 for party in {claim.owner, claim.until}:
                     self.claims[party].append(claim)
-        # Only a loop of links can hold work that could move as one, and every loop has one of these.
+        # Maximum and negative lags close loops of links, whose work may be able to move only as one.
         self.in_loops = {
             index[link.successor] for link in project.links if link.max_lag is not None or link.min_lag < 0
         }
